@@ -4,6 +4,7 @@ import json
 import os
 import pickle
 import shutil
+import sys
 import time
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
@@ -16,7 +17,8 @@ from ..core.progress import Progress
 from ..core.settings.controller import ControllerSettings
 from .planning import Order, remarking_on_compilation
 
-_PATIENCE = 2.5  # seconds, on top of `controller.timeout`, for which Blender may be busy
+_LONGEST_FRAME = 30.0  # seconds for which Blender may be busy; compiling a viewport's shaders takes many
+_LONGEST_SUSPENSION = 2.5  # seconds
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,28 @@ class Mailbox:
     owner: int = field(default_factory=os.getpid)
 
     def orphaned(self) -> bool:
-        """On Windows only the silence tells."""
-        return os.name == "posix" and os.getppid() != self.owner
+        if sys.platform == "win32":  # where an orphan keeps its parent's number
+            import _winapi
+
+            try:
+                handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, self.owner)
+            except OSError:
+                return True
+            ended = _winapi.WaitForSingleObject(handle, 0) == _winapi.WAIT_OBJECT_0
+            _winapi.CloseHandle(handle)
+            return ended
+        return os.getppid() != self.owner
+
+    def hung(self, silence: float) -> bool:
+        """Silence alone may be a busy screen, so it counts only if it lasts or Blender is not running."""
+        return silence > _LONGEST_FRAME or (silence > _LONGEST_SUSPENSION and self._suspended())
+
+    def _suspended(self) -> bool:
+        """Only Linux tells."""
+        try:
+            return Path(f"/proc/{self.owner}/stat").read_bytes().rpartition(b")")[2].split()[0] in b"Tt"
+        except (OSError, IndexError):
+            return False
 
     def beat(self) -> None:
         with suppress(OSError):
@@ -85,7 +107,7 @@ def move_arm(sealed: bytes, mailbox: Mailbox, progress: Progress) -> Ending:
             raise RobotError("Blender has ended.")
         if (silence := mailbox.silence()) is None:
             return True
-        if silence > _PATIENCE + run.request.settings.timeout:
+        if mailbox.hung(silence):
             raise RobotError("Blender stopped responding, so its Stop button was out of reach.")
         return False
 

@@ -90,6 +90,9 @@ def test_the_watchdog_stops_a_killed_senders_arm_and_the_run_resumes(folder, rob
     arguments = ["send", folder, "--host", robot.host, "--via", via]
     kill_while_blasting(robot, [*DEPOWDER, *arguments, "--yes"], lambda pid: os.kill(pid, signal.SIGKILL))
     assert robot.seconds_to_rest() < 5 and "watchdog" in " ".join(robot.said)
+    assert "C207A0" in " ".join(robot.said)
+    assert run(*arguments, "--resume", "--yes") and "protective stop" in capsys.readouterr().err
+    robot.do("reset")
     robot.speed = 6
     monkeypatch.setattr("sys.stdin", io.StringIO("yes\n"))
     assert run(*arguments, "--resume") == 0

@@ -2,6 +2,7 @@ import json
 import os
 import signal
 import sys
+import time
 
 import bpy
 import numpy as np
@@ -11,6 +12,7 @@ from depowder_addon.core.formats.plan_file import write_plan
 from depowder_addon.core.geometry.frames import pose
 from depowder_addon.core.robot.postures import Postures
 from depowder_addon.jobs import job
+from depowder_addon.jobs.robot import Mailbox
 from depowder_addon.operators import robot as operators
 from depowder_addon.operators.robot_session import session
 from depowder_addon.scene import adoption, lookup, rig, shapes
@@ -117,12 +119,24 @@ def test_the_arm_stops_when_blender_is_killed_or_frozen(plan, robot, tmp_path, b
 
     ended = [None] * (blow == "SIGKILL")
     kill_while_blasting(robot, [sys.executable, "-c", SEND_FROM_BLENDER, tmp_path, robot.host], strike)
-    # The test's timeout is 1.5 s longer than the default, and a frozen Blender is given that much more.
-    assert robot.seconds_to_rest() < 5 + 1.5 * (blow == "SIGSTOP")
+    assert robot.seconds_to_rest() < 5
     (log,) = tmp_path.glob("*.jsonl")
     robot.wait_until(lambda: "ending" in log.read_text().splitlines()[-1])
     end = json.loads(log.read_text().splitlines()[-1])
     assert cause in end["cause"] and end["arm_stopped"] and end["valve_shut"]
+
+
+def test_a_busy_screen_does_not_end_a_run(ready, robot, monkeypatch):
+    def last_beat_long_ago(mailbox):
+        (mailbox.folder / "next-beat").touch()
+        os.utime(mailbox.folder / "next-beat", (time.time() - 10,) * 2)
+        (mailbox.folder / "next-beat").replace(mailbox.folder / "alive")
+
+    monkeypatch.setattr(Mailbox, "beat", last_beat_long_ago)
+    robot.speed = 10
+    ops.send()
+    ops.confirm_send()
+    assert session.ending.succeeded and Mailbox(None).hung(31)
 
 
 def test_what_changes_after_the_check_is_not_sent(ready, robot):

@@ -15,6 +15,8 @@ from ..launcher import child_command, child_environment
 from . import library_process
 from .link import FREQUENCY, OUTPUT_FIELDS, RobotError, State
 
+_LOADING = 60.0  # seconds
+
 
 def require_library() -> None:
     if find_spec("rtde_receive") is None:
@@ -43,6 +45,10 @@ class LibraryLink:
         for work in (self._speak, self._listen):
             threading.Thread(target=work, daemon=True).start()
         try:
+            # A busy computer is slow to start Python, which says nothing about the controller.
+            deadline = time.monotonic() + _LOADING
+            while self._lines.empty() and time.monotonic() < deadline:
+                time.sleep(0.02)
             deadline = time.monotonic() + patience
             while not self.read(0.05):
                 if time.monotonic() > deadline:

@@ -22,6 +22,7 @@ _GETTERS = {
     "safety_mode": "getSafetyMode",
     "runtime_state": "getRuntimeState",
     "target_speed_fraction": "getTargetSpeedFraction",
+    "speed_scaling": "getSpeedScaling",
 }
 _POLL = 0.002  # seconds
 
@@ -37,12 +38,13 @@ def main() -> None:
 
 
 def _carry(host: str, frequency: float, lifetime: float, fields: list[str]) -> None:
-    # This timer needs no interpreter lock, so even an orphan that hangs in the library ends.
-    faulthandler.dump_traceback_later(lifetime, exit=True)
     from rtde_io import RTDEIOInterface
     from rtde_receive import RTDEReceiveInterface
     from script_client import ScriptClient
 
+    # This timer needs no interpreter lock, so even an orphan that hangs in the library ends.
+    faulthandler.dump_traceback_later(lifetime, exit=True)
+    _say({"loaded": True})
     receiver = RTDEReceiveInterface(host, frequency, fields, use_upper_range_registers=True)
     writer = RTDEIOInterface(host, use_upper_range_registers=True)
     scripts = ScriptClient(host, 5, 10, 30002)

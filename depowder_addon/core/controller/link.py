@@ -23,6 +23,7 @@ _FIELDS = {
     "safety": "safety_mode",
     "runtime": "runtime_state",
     "slider": "target_speed_fraction",
+    "scaling": "speed_scaling",
     "token": f"output_int_register_{handshake.TOKEN}",
     "status": f"output_int_register_{handshake.STATUS}",
     "received": f"output_int_register_{handshake.RECEIVED}",
@@ -36,6 +37,10 @@ class RobotError(DepowderError):
     """The robot can't be reached, isn't ready, or failed in a run."""
 
 
+class InputsInUse(RobotError):
+    """Another connection holds the inputs. A dead one may, for a while."""
+
+
 @dataclass(frozen=True, eq=False)
 class State:
     time: float  # on the controller's clock
@@ -46,6 +51,7 @@ class State:
     safety: int
     runtime: int
     slider: float
+    scaling: float  # the share of the slider's speed that the safety limits leave
     token: int
     status: int
     received: int

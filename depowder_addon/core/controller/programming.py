@@ -1,13 +1,13 @@
 """From a plan to a program. Every way to a robot passes through here, and so is verified."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 from ..arrays import Floats
-from ..cell import Cell
+from ..cell import Arm, Cell
 from ..errors import InputError, VerificationError
 from ..formats.atomic import write_atomically
 from ..formats.trajectory_csv import trajectory_csv
@@ -22,11 +22,13 @@ from ..robot.ur_kinematics import ur_lengths, ur_origins
 from ..settings.controller import ControllerSettings
 from ..sources import require_current
 from ..trajectory import Trajectory
+from .protocol import turns_without_end
 from .route import Route, route_from
 
 DRY_PACE = 0.25
 _JOINT_TOLERANCE = 4e-4
 _CONTACT_TOLERANCE = 3e-4  # metres
+_LAST_TURN = np.array([0, 0, 0, 0, 0, 2 * np.pi])
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,9 @@ def make_program(
     require_universal_robot(cell)
     route = route_from(verified.trajectory, cell, settings, resume_at)
     start = route.trajectory.joints[0]
+    if joints is not None:
+        route = replace(route, turns=_spare_turns(cell.arm, joints[-1], start[-1], resume_at > 0))
+        joints = joints - route.turns * _LAST_TURN
     if joints is not None and np.linalg.norm(joints - start) > START_TOLERANCE / 4:
         approach = plan_approach(plan, joints, start)
         clearance = min(clearance, verify(approach, cell, plan.part, plan.settings.cell.clearance))
@@ -79,9 +84,9 @@ def make_program(
             f"The controller's smooth path may depart {departure * 1e3:.2f} mm from the verified one, which "
             f"clears by {clearance * 1e3:.2f} mm. Plan again with a larger cell.clearance."
         )
-    return Program(
-        plan.part.name, curve, cell, settings, clearance - departure, DRY_PACE if dry_run else 1.0
-    ), route
+    curve = replace(curve, start=(curve.start + route.turns * _LAST_TURN).round(6))
+    pace, endless = DRY_PACE if dry_run else 1.0, turns_without_end(cell.arm)
+    return Program(plan.part.name, curve, cell, settings, clearance - departure, pace, endless), route
 
 
 def export_program(
@@ -113,6 +118,19 @@ def require_universal_robot(cell: Cell) -> None:
             f"The plan is for {cell.arm.name}, which is not a Universal Robots arm in its controller's Base "
             "frame. Export it as CSV instead."
         )
+
+
+def _spare_turns(arm: Arm, angle: float, goal: float, resuming: bool) -> int:
+    """The whole turns of an endless last joint that are left as they are.
+
+    Within a range that the plan was given, a new run turns it all the way back, which unwinds the hose.
+    """
+    lower, upper = arm.lower[-1], arm.upper[-1]
+    if not turns_without_end(arm) or (not resuming and -np.inf < lower <= angle <= upper):
+        return 0
+    turns = round((angle - goal) / (2 * np.pi))
+    left = angle - turns * 2 * np.pi
+    return int(turns + (left > upper) - (left < lower))
 
 
 def _slowed(trajectory: Trajectory, pace: float) -> Trajectory:

@@ -1,19 +1,24 @@
 """A UR controller's ports, and the framing of RTDE (protocol 2), for both ends."""
 
+import math
 import re
 import struct
 from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum
 from typing import Any
 
+from ..cell import Arm
+
 DASHBOARD_PORT = 29999
+PRIMARY_PORT = 30001
 SCRIPT_PORT = 30002
 REAL_TIME_PORT = 30003  # takes scripts too
 RTDE_PORT = 30004
 
-PROTOCOL, VERSION, OUTPUTS, INPUTS, START, PAUSE, DATA = b"VvOISPU"
+PROTOCOL, VERSION, OUTPUTS, INPUTS, START, PAUSE, DATA, TEXT = b"VvOISPUM"
 
 _CODES = {
+    "BOOL": "?",
     "UINT8": "B",
     "INT32": "i",
     "UINT32": "I",
@@ -67,6 +72,11 @@ def model_of(name: str) -> str:
     """ "UR3" for "ur3e", since the dashboard leaves the series out; "" if the name holds no model."""
     match = re.search(r"(?<![a-z])ur(\d+)", name.lower())
     return f"UR{match[1]}" if match else ""
+
+
+def turns_without_end(arm: Arm) -> bool:
+    """Whether the real arm's last joint does, whatever range the plan keeps it in."""
+    return model_of(arm.name) == "UR3" or math.isinf(arm.upper[-1])
 
 
 def frame(kind: int, payload: bytes = b"") -> bytes:

@@ -22,6 +22,7 @@ class Route:
     trajectory: Trajectory
     pressing: Bools  # (n,) force control is on from this row to the next
     plan_times: Floats  # (n,) each row's time in the plan
+    turns: int = 0  # whole ones, by which an endless last joint stands from these rows
 
     def plan_time(self, time: float) -> float:
         return float(np.interp(time, self.trajectory.time, self.plan_times))
@@ -36,7 +37,7 @@ class Route:
             np.r_[off, own.contact],
         )
         plan_times = np.r_[np.full(rows, self.plan_times[0]), self.plan_times]
-        return Route(trajectory, np.r_[off, self.pressing], plan_times)
+        return replace(self, trajectory=trajectory, pressing=np.r_[off, self.pressing], plan_times=plan_times)
 
     def with_valve_shut(self) -> "Route":
         return replace(self, trajectory=replace(self.trajectory, valve=np.zeros_like(self.trajectory.valve)))

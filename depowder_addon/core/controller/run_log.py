@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..trajectory import Trajectory
 
 FORMAT = "depowder-run"
-VERSION = 1
+VERSION = 2  # version 1 lacks `speed_scaling`, `slowed` and the controller's messages
 
 
 def motion_digest(trajectory: Trajectory) -> str:
@@ -49,11 +49,13 @@ class RunLog:
 
 def resume_time(folder: Path, digest: str, host: str, dry_run: bool) -> float:
     """Where in the plan its latest run on this robot broke off. A live run takes no notice of dry ones."""
-    wanted = {"format": FORMAT, "version": VERSION, "motion": digest, "host": host}
+    wanted = {"format": FORMAT, "motion": digest, "host": host}
     for path in sorted(folder.glob("*.jsonl"), reverse=True):
         with suppress(OSError), path.open("rb") as file:
             head = _entry(file.readline())
             if any(head.get(key) != wanted[key] for key in wanted) or (head.get("dry_run") and not dry_run):
+                continue
+            if head.get("version") not in range(1, VERSION + 1):
                 continue
             entries = [head, *map(_entry, file)]
             times = [entry["plan_time"] for entry in entries if type(entry.get("plan_time")) in (int, float)]

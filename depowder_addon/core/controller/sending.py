@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -18,14 +18,16 @@ from ..version import VERSION
 from .connection import check_host
 from .library_link import LibraryLink, require_library
 from .link import Link, RobotError, State
+from .messages import Kind, Message
 from .preflight import Robot, ready_robot
+from .primary import Primary
 from .programming import Verified, make_program, require_universal_robot
 from .protocol import Runtime
 from .route import Route
 from .run_log import RunLog, motion_digest, resume_time
 from .shutdown import Rest, bring_to_rest
 from .socket_link import SocketLink
-from .supervisor import Supervisor
+from .supervisor import Slowing, Supervisor
 
 _REPORT_EVERY = 0.04  # seconds on the controller's clock
 
@@ -74,6 +76,8 @@ class Run:
             if request.dry_run
             else f"LIVE: output {settings.output} will switch on",
         ]
+        if route.turns:
+            lines.append(f"Joint 6: {route.turns * 360:+d}° from the plan, and left so. Check the hose")
         if route.pressing.any():
             lines.append(
                 f"Force: {settings.force:g} N, within {settings.force_travel * 1e3:g} mm of the path"
@@ -106,6 +110,7 @@ class Outcome:
     plan_time: float  # where a resumed run takes up
     worst_error: float
     log: Path
+    slowed: Slowing = field(default_factory=Slowing)
 
     @property
     def succeeded(self) -> bool:
@@ -116,7 +121,7 @@ class Outcome:
         return self.ending != "finished" and self.plan_time > 0
 
     def __str__(self) -> str:
-        return f"{self.cause} {self.rest}"
+        return f"{self.cause} {self.rest} {self.slowed}".strip()
 
 
 def prepare_run(plan: Plan, request: Request, progress: Progress = silent) -> Run:
@@ -152,10 +157,11 @@ def execute(
     if np.linalg.norm(state.joints - run.program.curve.start) > START_TOLERANCE:
         raise RobotError("The arm has moved since its approach was planned. Send again.")
     with (
+        closing(Primary(request.host, request.patience)) as primary,
         closing(_open_link(request)) as link,
         closing(RunLog(request.logs, _log_head(run, supervisor))) as log,
     ):
-        observe = _Observer(run, supervisor, log, report)
+        observe = _Observer(run, supervisor, primary, log, report)
         ending: Literal["finished", "stopped", "fault"] = "stopped"
         cause = "The run was stopped, as asked."
         try:
@@ -171,19 +177,24 @@ def execute(
             ending, cause = "fault", f"Depowder failed: {type(error).__name__}: {error}."
         observe.stopping = True
         rest = bring_to_rest(request.host, link, request.settings, observe)
+        if ending == "fault":
+            observe.record(primary.last_words())
+            cause = f"{cause} {primary.account()}".strip()
         if log.failed:
             cause += " The log could not be written in full."
         reached = run.route.plan_time(supervisor.clock)
         worst = supervisor.worst_error
         log.write(
-            {"ending": ending, "cause": cause, "plan_time": reached, "worst_error": worst} | asdict(rest)
+            {"ending": ending, "cause": cause, "plan_time": reached, "worst_error": worst}
+            | {"slowed": asdict(supervisor.slowed)}
+            | asdict(rest)
         )
-    return Outcome(ending, cause, rest, reached, worst, log.path)
+    return Outcome(ending, cause, rest, reached, worst, log.path, supervisor.slowed)
 
 
 def _open_link(request: Request) -> Link:
     if request.via == "ur-rtde":
-        return LibraryLink(request.host, request.patience + 1.5)  # Python has to start
+        return LibraryLink(request.host, request.patience + 1.5)  # it makes several connections
     return SocketLink(request.host, request.patience)
 
 
@@ -208,11 +219,21 @@ class _Observer:
     """Logs and reports the controller's states at a steady rate, and whenever something switches."""
 
     def __init__(
-        self, run: Run, supervisor: Supervisor, log: RunLog, report: Callable[[Reading], None]
+        self,
+        run: Run,
+        supervisor: Supervisor,
+        primary: Primary,
+        log: RunLog,
+        report: Callable[[Reading], None],
     ) -> None:
         self._run, self._supervisor, self._log, self._report = run, supervisor, log, report
         self._last: tuple[float, object] = (-math.inf, None)
+        self._primary = primary
         self.stopping = False
+
+    def record(self, messages: list[Message]) -> None:
+        for message in messages:
+            self._log.write({"message": asdict(message) | {"kind": message.kind.name.lower()}})
 
     def __call__(self, state: State) -> None:
         run, supervisor = self._run, self._supervisor
@@ -232,7 +253,11 @@ class _Observer:
         self._log.write(
             {"time": round(state.time, 4), "plan_time": reading.plan_time, "joints": reading.joints}
             | {"output": valve, "error": reading.error, "slider": state.slider}
-            | {"runtime": state.runtime, "safety": state.safety}
+            | {"speed_scaling": round(state.scaling, 4), "runtime": state.runtime, "safety": state.safety}
         )
         with suppress(*([Exception] if self.stopping else [])):
             self._report(reading)
+        self.record(messages := self._primary.read())
+        # Else a program that doesn't compile would be waited for until its deadline.
+        if not (self.stopping or supervisor.started) and any(m.kind == Kind.EXCEPTION for m in messages):
+            raise RobotError("The controller could not start the program.")

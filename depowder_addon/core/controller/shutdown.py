@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ..settings.controller import ControllerSettings
 from .dashboard import ask
-from .link import GO, Link, RobotError, State
+from .link import GO, InputsInUse, Link, RobotError, State
 from .protocol import Runtime
 from .socket_link import SocketLink
 
@@ -46,16 +46,18 @@ def bring_to_rest(
     deadline = time.monotonic() + 2 + settings.timeout
     # On a thread, so that a dashboard that doesn't answer can't hold up the valve.
     stopper = threading.Thread(target=_stop_program, args=(host, settings.timeout), daemon=True)
-    rest, began = Rest(), None
+    rest, began, control = Rest(), None, True
     heard = time.monotonic()
     while not rest and time.monotonic() < deadline:
         try:
             if link is None:
                 _start(stopper)
-                link = SocketLink(host, min(settings.timeout * 2, max(deadline - time.monotonic(), 0.1)))
+                patience = min(settings.timeout * 2, max(deadline - time.monotonic(), 0.1))
+                link, control = _reconnect(host, patience)
                 heard = time.monotonic()
-            link.write({GO: 0})
-            link.shut(settings.output)
+            if control:
+                link.write({GO: 0})
+                link.shut(settings.output)
             for state in link.read(0.02):
                 observe(state)
                 began, heard = state.time if began is None else began, time.monotonic()
@@ -75,6 +77,14 @@ def bring_to_rest(
     if link is not None:
         link.close()
     return rest
+
+
+def _reconnect(host: str, patience: float) -> tuple[Link, bool]:
+    """A new link, and whether it may give orders. If not, it can still see the dashboard's stop work."""
+    try:
+        return SocketLink(host, patience), True
+    except InputsInUse:
+        return SocketLink(host, patience, control=False), False
 
 
 def _start(thread: threading.Thread) -> None:

@@ -7,9 +7,10 @@ from typing import Any
 from ..formats.urscript.handshake import offer
 from . import protocol
 from .connection import Connection
-from .link import FREQUENCY, GO, OUTPUT_FIELDS, RobotError, State
+from .link import FREQUENCY, GO, OUTPUT_FIELDS, InputsInUse, RobotError, State
 from .protocol import Recipe
 
+_E_SERIES = 5  # its software's first number
 _VALVE = ("standard_digital_output_mask", "standard_digital_output")
 _INPUT_RECIPES = ((GO,), _VALVE, tuple(offer(0, 0, [0] * 7)))
 
@@ -25,6 +26,11 @@ class SocketLink:
             if self._request(protocol.PROTOCOL, struct.pack(">H", 2)) != b"\1":
                 raise RobotError("The controller's software is too old. Update PolyScope to 5.10 or later.")
             self.version: tuple[int, ...] = struct.unpack(">4I", self._request(protocol.VERSION))
+            if self.version[0] < _E_SERIES:  # before it is asked for more than its 125 Hz
+                raise RobotError(
+                    f"The controller is a CB3, with version {self.version[0]}.{self.version[1]}. "
+                    "Depowder needs an e-Series arm with PolyScope 5, from 5.10 on."
+                )
             self._outputs = self._recipe(protocol.OUTPUTS, OUTPUT_FIELDS, struct.pack(">d", FREQUENCY))
             self._inputs = {
                 names: self._recipe(protocol.INPUTS, names) for names in _INPUT_RECIPES if control
@@ -82,9 +88,9 @@ class SocketLink:
         types: dict[str, Any] = dict(zip(names, answer[1:].decode().split(","), strict=True))
         for name, answered in types.items():
             if answered == "IN_USE":
-                raise RobotError(
-                    f"Another client holds the controller's {name}. End any other sender, "
-                    "and disable EtherNet/IP and PROFINET in the installation."
+                raise InputsInUse(
+                    f"Another client holds the controller's {name}. End any other sender, or wait a "
+                    "minute if one has just died, and disable EtherNet/IP and PROFINET in the installation."
                 )
             if answered == "NOT_FOUND":
                 raise RobotError(f"The controller doesn't know {name}. Update PolyScope to 5.10 or later.")

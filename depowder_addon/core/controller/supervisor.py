@@ -3,6 +3,7 @@
 import secrets
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,6 +18,24 @@ _HEARTBEAT = 0.02  # seconds
 _LAG, _LEAD = 12, 3  # steps by which the arm may trail or lead the program's clock
 _COMPILED = 60_000  # bytes of program a second; a guess, on top of a fixed wait
 _STALL = 3.0  # seconds, on the controller's clock, that a playing program's clock may stand still
+_UNSCALED = 0.99  # of speed_scaling
+_NOTICEABLE = 0.1  # seconds
+
+
+@dataclass(frozen=True)
+class Slowing:
+    """What the controller's safety limits did to the speed, which the slider doesn't show."""
+
+    seconds: float = 0.0
+    least: float = 1.0  # share of the speed
+
+    def __str__(self) -> str:
+        if self.seconds < _NOTICEABLE:
+            return ""
+        return (
+            f"The robot's safety limits slowed it for {self.seconds:.1f} s, down to {self.least * 100:.0f} % "
+            "of the speed, so the tool stayed longer than planned there. Plan within those limits."
+        )
 
 
 class Supervisor:
@@ -31,6 +50,7 @@ class Supervisor:
         self.started = self.finished = False
         self.clock = 0.0  # how far along the curve the work is known to be done
         self.error = self.worst_error = 0.0
+        self.slowed = Slowing()
         self._state: State | None = None
         self._advanced: tuple[object, float] = (None, 0.0)  # the latest progress, and when it was made
         self._offered, self._beat = -1, 0.0
@@ -52,17 +72,17 @@ class Supervisor:
             for state in states:
                 if self._state is None or state.time > self._state.time:
                     age = 0.0
+                self._note_scaling(state)
                 self._state = state
                 try:
                     self._judge(state)
                 finally:
                     observe(state)
-            if age > timeout:
+            # A controller may fall silent while it compiles, and until we answer its token nothing moves.
+            if age > (timeout if self.started else patience):
                 raise RobotError(f"The controller has sent no fresh data for {timeout:g} s.")
-            if not self.started and waited > patience:
-                raise RobotError(
-                    "The controller never started the program. Its reason is in the pendant's log."
-                )
+            if not self.started and waited > patience and age <= timeout:
+                raise RobotError("The controller never started the program. See the pendant's log.")
 
     def _speak(self, link: Link) -> None:
         state, due = self._state, time.monotonic() - self._beat >= _HEARTBEAT
@@ -76,6 +96,13 @@ class Supervisor:
         if state.received < len(self._pieces) and state.received != self._offered:
             self._offered = state.received
             link.write(offer(self._token, state.received + 1, self._pieces[state.received]))
+
+    def _note_scaling(self, state: State) -> None:
+        # It reads 0 while no program plays, and rises from there.
+        playing = state.runtime == Runtime.PLAYING and state.token == self._token and state.clock > 0
+        if playing and self._state and 0 < state.scaling < _UNSCALED:
+            seconds = self.slowed.seconds + state.time - self._state.time
+            self.slowed = Slowing(seconds, min(self.slowed.least, state.scaling))
 
     def _judge(self, state: State) -> None:
         if fault := machine_fault(state):

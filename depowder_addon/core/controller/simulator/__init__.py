@@ -12,11 +12,14 @@ from typing import Any
 
 from ...errors import InputError
 from .. import protocol
+from .fields import state_of
+from .loader import Loader
 from .machine import FRAME, Machine
-from .sessions import DashboardSession, RtdeSession, ScriptSession, Session, state_of
+from .sessions import DashboardSession, PrimarySession, RtdeSession, ScriptSession, Session
 
 _PORTS = {
     protocol.DASHBOARD_PORT: DashboardSession,
+    protocol.PRIMARY_PORT: PrimarySession,
     protocol.SCRIPT_PORT: ScriptSession,
     protocol.REAL_TIME_PORT: ScriptSession,
     protocol.RTDE_PORT: RtdeSession,
@@ -41,6 +44,7 @@ class Simulator:
         self._sessions: list[Session] = []
         self._sockets: dict[Session, socket.socket] = {}
         self._selector = selectors.DefaultSelector()
+        self._loader = Loader(machine)
         self._serving = True
         self._listen()
 
@@ -55,6 +59,7 @@ class Simulator:
             last, owed = time.monotonic(), 0.0
             while self._serving:
                 self._exchange(0.004 if self.machine.watchdogs or self._sessions else 0.012)
+                self._loader.start_what_is_ready()
                 while self._pending:
                     self._pending.popleft()()
                 elapsed, last = time.monotonic() - last, time.monotonic()
@@ -69,6 +74,10 @@ class Simulator:
         for session in list(self._sessions):
             if session.claimed or not only_writers:
                 self._close(session)
+
+    def drop_and_hold(self) -> None:
+        self.machine.held_inputs.update(*(session.claimed for session in self._sessions))
+        self.drop()
 
     def _listen(self) -> None:
         try:
@@ -102,6 +111,7 @@ class Simulator:
             state = self.frozen or state_of(self.machine)
             for session in self._sessions:
                 session.publish(state)
+        self.machine.messages.clear()
 
     def _exchange(self, wait: float) -> None:
         if self.unplugged:
@@ -119,7 +129,7 @@ class Simulator:
     def _accept(self, connection: socket.socket, kind: type[Session]) -> None:
         connection.setblocking(False)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        session = kind(self.machine, self._sessions)
+        session = kind(self.machine, self._loader, self._sessions)
         self._sessions.append(session)
         self._sockets[session] = connection
         self._selector.register(connection, selectors.EVENT_READ, session)
@@ -149,3 +159,4 @@ class Simulator:
         for key in list(self._selector.get_map().values()):
             key.fileobj.close()  # type: ignore[union-attr]
         self._selector.close()
+        self._loader.close()

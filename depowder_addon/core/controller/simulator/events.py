@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ..protocol import RobotMode, Runtime, Safety
 from . import Simulator
-from .sessions import state_of
+from .fields import state_of
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def _reset(simulator: Simulator) -> None:
     machine = simulator.machine
     guarded, machine.safety = machine.safety == Safety.SAFEGUARD_STOP, Safety.NORMAL
     machine.robot_mode, machine.remote, machine.ignores_scripts = RobotMode.RUNNING, True, False
-    simulator.unplugged, simulator.frozen = False, None
+    simulator.unplugged, simulator.frozen, machine.held_inputs = False, None, set()
     if guarded:
         machine.play()  # as a real controller does, by itself
 
@@ -66,6 +66,12 @@ EVENTS = {
     "protective-stop": Event("A protective stop", _safety_stop(Safety.PROTECTIVE_STOP)),
     "safeguard-stop": Event("A safeguard stop", _safety_stop(Safety.SAFEGUARD_STOP)),
     "emergency-stop": Event("An emergency stop", _safety_stop(Safety.ROBOT_EMERGENCY_STOP)),
+    "speed-limit": Event(
+        "Limit the tool's speed, as the safety configuration does",
+        lambda s, speed: setattr(s.machine, "tool_speed_limit", max(speed, 1) / 1e3),
+        ("MM/S",),
+    ),
+    "cb3": Event("Report the software of a CB3", _setting("version", (3, 15, 8, 0))),
     "push": Event("Force the shoulder off its target", _push, ("DEG",)),
     "surface": Event(
         "Raise the work above where the plan has it",
@@ -74,10 +80,11 @@ EVENTS = {
     ),
     "drop": Event("Close every connection", lambda s: s.drop()),
     "drop-io": Event("Close the connection that writes inputs", lambda s: s.drop(only_writers=True)),
+    "drop-held": Event("Close every connection, and keep its inputs in use", lambda s: s.drop_and_hold()),
     "unplug": Event("Let nothing in or out", lambda s: setattr(s, "unplugged", True)),
     "freeze": Event("Repeat the last state for ever", lambda s: setattr(s, "frozen", state_of(s.machine))),
     "ignore-scripts": Event("Start no program", _setting("ignores_scripts", True)),
-    "keep-outputs": Event('Do without "Low when not running"', _setting("low_when_not_running", False)),
+    "keep-outputs": Event('Ignore "Low when not running"', _setting("keeps_outputs", True)),
     "reset": Event("Clear safety stops and link faults; return to remote control", _reset),
 }
 

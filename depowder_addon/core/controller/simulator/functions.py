@@ -22,6 +22,10 @@ def script_functions(machine: Machine) -> dict[str, Callable[..., Any]]:
         _require(output in range(8) and isinstance(level, bool), "an output from 0 to 7, and True or False")
         machine.outputs = machine.outputs & ~(1 << output) | level << output
 
+    def set_runstate_standard_digital_output_to_value(output: int, state: int) -> None:
+        _require(output in range(8) and state in (0, 1), "an output from 0 to 7, and the state 0 or 1")
+        machine.low_when_not_running = machine.low_when_not_running & ~(1 << output) | state << output
+
     def rtde_set_watchdog(name: str, frequency: float, action: str) -> None:
         _require(action == "stop" and frequency > 0, 'a frequency, and the action "stop"')
         machine.watchdogs[name], machine.updated[name] = 1 / frequency, machine.time
@@ -49,15 +53,15 @@ def script_functions(machine: Machine) -> dict[str, Callable[..., Any]]:
 
     named = (
         *(sync, set_standard_digital_out, rtde_set_watchdog, set_tcp, set_target_payload),
-        *(force_mode, end_force_mode, popup),
+        *(force_mode, end_force_mode, popup, set_runstate_standard_digital_output_to_value),
     )
     return {function.__name__: function for function in named} | {
         "speedj": machine.accelerate,
         "stopj": lambda acceleration: machine.accelerate(np.zeros(6), acceleration, None),
         "get_actual_joint_positions": lambda: machine.joints,
         "get_target_joint_positions": lambda: machine.target,
-        "get_actual_tcp_pose": lambda: _pose(compliance.tip(machine.joints)),
-        "get_forward_kin": lambda joints: _pose(compliance.tip(joints)),
+        "get_actual_tcp_pose": lambda: pose_of(compliance.tip(machine.joints)),
+        "get_forward_kin": lambda joints: pose_of(compliance.tip(joints)),
         "read_input_integer_register": lambda number: registers[_register("input", "int", number)],
         "read_input_float_register": lambda number: float(registers[_register("input", "double", number)]),
         "write_output_integer_register": lambda number, value: write_register("int", number, value),
@@ -88,5 +92,5 @@ def _matrix(pose: Pose) -> Floats:
     return matrix
 
 
-def _pose(matrix: Floats) -> Pose:
+def pose_of(matrix: Floats) -> Pose:
     return Pose(np.r_[matrix[:3, 3], Rotation.from_matrix(matrix[:3, :3]).as_rotvec()])

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...cell import Arm
+from ..messages import Code, Kind, Message
 from ..protocol import RobotMode, Runtime, Safety
 from .compliance import Compliance
 from .interpreter import Running, ScriptError
@@ -32,9 +33,15 @@ class Machine:
         self.updated: dict[str, float] = {}  # when each input last was
         self.watchdogs: dict[str, float] = {}  # the longest silence on each input
         self.robot_mode, self.safety, self.runtime = RobotMode.RUNNING, Safety.NORMAL, Runtime.STOPPED
-        self.remote = self.low_when_not_running = True
-        self.ignores_scripts = False
+        self.version = (5, 19, 0, 0)
+        self.remote = True
+        self.low_when_not_running = 0  # the outputs' bits; as from the factory, none
+        self.keeps_outputs = self.ignores_scripts = False
+        self.held_inputs: set[str] = set()  # by a connection that is dead
+        self.messages: list[Message] = []  # for the primary interface
         self.slider = 1.0
+        self.tool_speed_limit = np.inf  # m/s, as in the safety configuration
+        self.scaling = 1.0  # the share of the slider's speed which that leaves
         self.payload: tuple[float, Floats] = (0.0, np.zeros(3))
         self._scale = 1.0
         self._program: Running | None = None
@@ -64,6 +71,19 @@ class Machine:
         if self.runtime in (Runtime.PAUSED, Runtime.PAUSING) and self.safety <= Safety.REDUCED:
             self.runtime = Runtime.RESUMING
 
+    def stop_protectively(self, text: str, code: int = 0) -> None:
+        """It holds until it is cleared on the pendant."""
+        if self.safety > Safety.REDUCED:
+            return
+        self.safety = Safety.PROTECTIVE_STOP
+        self.say(f"Protective stop{f' C{code}A0' if code else ''}: {text}.")
+        self.messages.append(Message(Kind.ERROR_CODE if code else Kind.TEXT, text, code))
+        self.pause()
+
+    def complain(self, what: str, error: ScriptError) -> None:
+        self.say(f"{what}: {error}")
+        self.messages.append(Message(Kind.EXCEPTION, str(error)))
+
     def accelerate(self, wanted: Floats, acceleration: float, duration: float | None) -> Running:
         """`speedj`: the leading joint has this acceleration, and the others keep step with it."""
         if wanted.shape != (6,) or not np.isfinite(wanted).all() or not acceleration > 0:
@@ -85,15 +105,15 @@ class Machine:
 
     def _watch(self) -> None:
         for name, silence in self.watchdogs.items():
-            if self.time - self.updated[name] > silence:
+            if self.time - self.updated[name] > silence and self.runtime != Runtime.STOPPING:
+                self.stop_protectively("Fieldbus input disconnected", Code.WATCHDOG)
                 self.stop(f"The watchdog on {name} has stopped the program.")
-        if (np.abs(self._velocity) > self.arm.max_speed * 1.1).any() and self.safety == Safety.NORMAL:
-            self.safety = Safety.PROTECTIVE_STOP
-            self.say("Protective stop: a joint is too fast.")
-            self.pause()
+        if (np.abs(self._velocity) > self.arm.max_speed * 1.1).any():
+            self.stop_protectively("A joint is too fast")
 
     def _follow_slider(self) -> None:
-        goal = self.slider if self.runtime in (Runtime.PLAYING, Runtime.RESUMING) else 0.0
+        self.scaling = min(1.0, self.tool_speed_limit / (self._tool_speed() * self.slider + 1e-12))
+        goal = self.slider * self.scaling if self.runtime in (Runtime.PLAYING, Runtime.RESUMING) else 0.0
         self._scale = min(max(goal, self._scale - FRAME / _RAMP), self._scale + FRAME / _RAMP)
         if self._scale != goal:
             return
@@ -104,6 +124,13 @@ class Machine:
         elif self.runtime == Runtime.PAUSING:
             self.runtime = Runtime.PAUSED
             self._lower_outputs()
+
+    def _tool_speed(self) -> float:
+        """In the program's time; 0 if there is no limit to compare it with."""
+        if np.isinf(self.tool_speed_limit):
+            return 0.0
+        now, then = (self.compliance.tip(self.target + self._velocity * span) for span in (0, FRAME))
+        return float(np.linalg.norm((then - now)[:3, 3])) / FRAME
 
     def _run(self) -> None:
         budget = self._scale * FRAME
@@ -122,7 +149,7 @@ class Machine:
         except StopIteration:
             self._end()
         except ScriptError as error:
-            self.say(f"The program has failed: {error}")
+            self.complain("The program has failed", error)
             self._end()
 
     def _move(self, span: float) -> None:
@@ -143,5 +170,5 @@ class Machine:
         self._velocity, self._left = np.zeros(6), 0.0
 
     def _lower_outputs(self) -> None:
-        if self.low_when_not_running:
-            self.outputs = 0
+        if not self.keeps_outputs:
+            self.outputs &= ~self.low_when_not_running

@@ -5,6 +5,7 @@ It knows moveJ, stopJ, the watchdog and stopScript. Any other command ends it wi
 
 import numpy as np
 
+from ..protocol import turns_without_end
 from .interpreter import Running, ScriptError
 from .machine import Machine
 
@@ -35,7 +36,9 @@ def serve_commands(machine: Machine) -> Running:
 
 
 def _move(machine: Machine, goal: np.ndarray, speed: float, acceleration: float) -> Running:
-    if not (((machine.arm.lower <= goal) & (goal <= machine.arm.upper)).all() and speed > 0 < acceleration):
+    within = (machine.arm.lower <= goal) & (goal <= machine.arm.upper)
+    within[-1] |= turns_without_end(machine.arm)
+    if not (within.all() and speed > 0 < acceleration):
         raise ScriptError("runtime error: the goal, speed or acceleration of movej is out of range")
     way = goal - machine.target
     if distance := float(np.abs(way).max()):

@@ -36,6 +36,7 @@ class Program:
     settings: ControllerSettings
     spare: float  # what the curve leaves of the least verified clearance
     pace: float = 1.0  # share of the planned speed
+    endless: bool = False  # the last joint may start any number of whole turns away
 
     def pieces(self) -> Ints:
         """(n, 7) as the program reads them."""
@@ -49,7 +50,11 @@ class Program:
     def for_polyscope(self) -> str:
         degrees = ", ".join(f"{angle:.2f}" for angle in np.degrees(self.curve.start))
         head = f"# Before this script, move the joints to {degrees} degrees.\n"
-        return head + self._text({"file", "whole"}, 0) + "depowder()\n"
+        return (
+            head
+            + self._text({"file", "whole", "endless"} if self.endless else {"file", "whole"}, 0)
+            + "depowder()\n"
+        )
 
     def _text(self, variants: set[str], token: int) -> str:
         if self.curve.pressing.any():
