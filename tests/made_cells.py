@@ -1,6 +1,4 @@
-"""Small cells for tests of motion, and FCL as an outside judge of them."""
-
-from functools import cache
+"""Small cells for tests of motion."""
 
 import numpy as np
 
@@ -9,8 +7,6 @@ from depowder_addon.core.geometry.shapes import box
 from depowder_addon.core.motion.workspace import Workspace
 from depowder_addon.core.part import Part
 from depowder_addon.core.robot.cells import build_cell
-from depowder_addon.core.robot.kinematics import link_frames
-from depowder_addon.core.robot.pairs import exact_distance, exact_shape, watched_pairs
 from depowder_addon.core.settings import Settings
 
 HOME = np.array(Settings().cell.home)
@@ -37,17 +33,6 @@ def ring(centre=(0.24, 0.2, 0.13)):
 def workspace_of(part, values=None):
     settings = Settings.of(values or {})
     return Workspace(build_cell(part, settings), part, settings)
-
-
-def fcl_gaps(cell, part, postures):
-    """The watched pairs, and FCL's (n, pairs) distances between them."""
-    pairs, shape = watched_pairs(cell, part, 0.002), cache(lambda solid: exact_shape(solid.mesh))
-
-    def gap(pair, frames):
-        relative = np.linalg.solve(frames[pair.other.frame], frames[pair.mover.frame])
-        return exact_distance(shape(pair.mover), relative, shape(pair.other))
-
-    return pairs, np.array([[gap(pair, f) for pair in pairs] for f in link_frames(cell.arm, postures)])
 
 
 def postures_round(workspace, count, seed):

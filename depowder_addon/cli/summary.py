@@ -22,9 +22,10 @@ def summarise(plan: Plan, files: Sequence[Path]) -> str:
         problems.append(f"and {more} more in the report")
     sections = {
         f"{plan.part.name}: {', '.join(facts(plan))}": [
-            f"{label:{width}}  {text}" for label, text in figures
+            *(f"Warning: {warning}" for warning in findings.warnings),
+            *(f"{label:{width}}  {text}" for label, text in figures),
         ],
-        "Notes": all_notes(plan),
+        "Notes": [note for note in all_notes(plan) if note not in findings.warnings],
         "Largest missed areas": problems,
         "Written": [str(path) for path in files],
     }

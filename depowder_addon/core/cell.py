@@ -1,9 +1,11 @@
 """What stands round the part: the arm, its tool and the obstacles, as plain data in the Base frame."""
 
+import math
 from dataclasses import dataclass
 
 from .arrays import Floats
 from .geometry.mesh import Mesh
+from .part import Part
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,9 @@ class Arm:
     max_speed: Floats
     max_acceleration: Floats
     links: tuple[Body, ...]  # seven, each in its own frame; a mesh may be empty
+    max_linear_speed: float = math.inf  # of the elbow, the flange and the tool's tip
+    clamp_margin: float | None = None  # kept beyond a UR's clamp zone; None: the zone is not watched
+    notes: tuple[str, ...] = ()  # what had to be assumed about it, as sentences for the user
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,3 +57,8 @@ class Cell:
     def fixtures(self) -> tuple[Body, ...]:
         """Everything that stands still, but for the part and the arm's base."""
         return tuple(body for body in (self.table, self.holder, *self.obstacles) if body is not None)
+
+    def holding(self, part: Part) -> Part:
+        """The part in the shadows that this cell casts on it."""
+        others = tuple(body.mesh for body in (self.table, *self.obstacles) if body)
+        return part.among(self.holder.mesh if self.holder else None, others)

@@ -65,6 +65,7 @@ class Findings:
     surfaces: tuple[Surface, ...] = ()
     problems: tuple[Problem, ...] = ()  # the largest first
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # what a user must see before anything else
 
     def __add__(self, other: Findings) -> Findings:
         return Findings(
@@ -74,6 +75,7 @@ class Findings:
             self.surfaces + other.surfaces,
             self.problems + other.problems,
             self.notes + other.notes,
+            self.warnings + other.warnings,
         )
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .arrays import Floats, Ints
-from .geometry.mesh import PACKED, Mesh
+from .geometry.mesh import DERIVED, PACKED, Mesh, joined
 
 if TYPE_CHECKING:
     from .geometry.tree import TriangleTree
@@ -35,6 +35,8 @@ class Part:
     roles: Ints = field(metadata=PACKED)  # (f,) a `FaceRole` for each face
     notes: tuple[str, ...] = ()  # what was repaired or found, as sentences for the user
     scan: Floats | None = field(default=None, metadata=PACKED)  # (n, 3) the points, if it was scanned
+    holder: Mesh | None = field(default=None, metadata=DERIVED)  # these cast shadows on it; see `among`
+    obstacles: tuple[Mesh, ...] = field(default=(), metadata=DERIVED)
 
     @cached_property
     def work_faces(self) -> Ints:
@@ -51,7 +53,23 @@ class Part:
 
         return triangle_tree(self.mesh)
 
+    @cached_property
+    def shadow_casters(self) -> TriangleTree:
+        """The part's faces, then the holder's, then the obstacles'."""
+        from .geometry.tree import grafted, triangle_tree
+
+        others = joined(mesh for mesh in (self.holder, *self.obstacles) if mesh)
+        return grafted(self.triangles, triangle_tree(others)) if len(others.faces) else self.triangles
+
+    def among(self, holder: Mesh | None, obstacles: tuple[Mesh, ...]) -> Part:
+        """The same part, with things that stand still beside it and shade it."""
+        part = replace(self, holder=holder, obstacles=obstacles)
+        vars(part)["triangles"] = self.triangles
+        return part
+
     def moved(self, motion: Floats) -> Part:
         """The same part after a rigid 4×4 motion."""
         scan = None if self.scan is None else self.scan @ motion[:3, :3].T + motion[:3, 3]
-        return replace(self, matrix=motion @ self.matrix, mesh=self.mesh.transformed(motion), scan=scan)
+        return Part(
+            self.name, motion @ self.matrix, self.mesh.transformed(motion), self.roles, self.notes, scan
+        )

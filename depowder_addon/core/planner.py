@@ -11,13 +11,14 @@ from .errors import InputError, VerificationError
 from .findings import Findings
 from .motion.program import plan_program, plan_transit
 from .motion.tracing import trace_tool
-from .motion.verification import verify
+from .motion.verification import unplanned_risks, verify, verify_work
 from .motion.workspace import Workspace
 from .part import Part
 from .plan import Plan
 from .preparation import read_part
 from .progress import Progress, silent
 from .robot.cells import build_cell
+from .robot.post import holds
 from .settings import Settings
 from .toolpath import Viewpoint, reach_anywhere
 from .trajectory import Trajectory
@@ -41,8 +42,8 @@ def plan_part(part: Part, settings: Settings, cell: Cell | None = None, progress
 
         part, cell, placement = place_part(part, cell, settings, progress)
     workspace = _workspace(cell, part, settings)
-    toolpath, coverage = strategy.cover(part, settings, workspace.reach, progress)
-    plan = Plan(settings, part, toolpath, coverage + placement)
+    toolpath, coverage = strategy.cover(workspace.part, settings, workspace.reach, progress)
+    plan = Plan(settings, part, toolpath, coverage + placement + _holding_findings(cell, part))
     return _assessed(_with_motion(plan, workspace, progress), workspace, progress)
 
 
@@ -64,7 +65,14 @@ def verify_plan(plan: Plan) -> float:
     """Check the trajectory again, and return its least clearance; a `VerificationError` if it fails."""
     if plan.cell is None or plan.trajectory is None:
         raise VerificationError("The plan has no robot motion. Plan again with the robot.")
-    return verify(plan.trajectory, plan.cell, plan.part, plan.settings.cell.clearance)
+    least = verify(plan.trajectory, plan.cell, plan.part, plan.settings.cell.clearance)
+    verify_work(plan.trajectory, plan.cell, plan.part, plan.settings, plan.toolpath.standoff)
+    return least
+
+
+def plan_warnings(plan: Plan) -> list[str]:
+    """What to tell the user before a verified plan goes to a robot."""
+    return unplanned_risks(plan.trajectory, plan.cell) if plan.cell and plan.trajectory else []
 
 
 def plan_approach(plan: Plan, start: Floats, goal: Floats) -> Trajectory:
@@ -74,6 +82,13 @@ def plan_approach(plan: Plan, start: Floats, goal: Floats) -> Trajectory:
     trajectory = plan_transit(Workspace(plan.cell, plan.part, plan.settings), start, goal)
     verify(trajectory, plan.cell, plan.part, plan.settings.cell.clearance)
     return trajectory
+
+
+def _holding_findings(cell: Cell, part: Part) -> Findings:
+    if cell.holder is None or holds(cell.holder, part):
+        return Findings()
+    cure = "Turn the part over, widen the post (cell.holder_width), or add your fixture as an obstacle."
+    return Findings(warnings=(f"The holder holds nothing: it does not touch the part. {cure}",))
 
 
 def _workspace(cell: Cell, part: Part, settings: Settings, standoff: float | None = None) -> Workspace:
@@ -87,7 +102,7 @@ def _with_motion(plan: Plan, workspace: Workspace, progress: Progress) -> Plan:
     plan = replace(plan, toolpath=toolpath, cell=workspace.cell, trajectory=trajectory)
     progress("Verifying", 0.0)
     figures = {"cycle_time_s": trajectory.duration, "least_clearance_m": verify_plan(plan)}
-    return replace(plan, outcome=Findings(figures) + findings)
+    return replace(plan, outcome=Findings(figures, notes=workspace.cell.arm.notes) + findings)
 
 
 def _assessed(plan: Plan, workspace: Workspace, progress: Progress) -> Plan:
@@ -95,5 +110,7 @@ def _assessed(plan: Plan, workspace: Workspace, progress: Progress) -> Plan:
     progress("Simulating the tool", 0.0)
     settings, toolpath = plan.settings, plan.toolpath
     trace, _ = trace_tool(plan.trajectory, workspace.cell, toolpath.standoff, settings.jet.spot_radius / 5)
-    result = find_strategy(settings.strategy).assess(plan.part, settings, toolpath, trace, workspace.reach)
+    result = find_strategy(settings.strategy).assess(
+        workspace.part, settings, toolpath, trace, workspace.reach
+    )
     return replace(plan, outcome=result + plan.outcome)

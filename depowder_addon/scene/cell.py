@@ -91,11 +91,11 @@ def is_built(scene: Scene, settings: Settings) -> bool:
 
 def follow_part(scene: Scene) -> None:
     """Keep the holder under the part. It only moves an object, so it is safe between undo steps."""
-    from ..core.robot.cells import build_holder
+    from ..core.robot.post import build_post
 
     rig.ensure_rig(scene)
     if not _shows_routing(scene):
-        _place_holder(scene, build_holder(_outline(scene), read_values(scene)["cell.holder_width"]))
+        _place_holder(scene, build_post(_outline(scene), read_values(scene)["cell.holder_width"]))
 
 
 def show_cell(scene: Scene, cell: Cell, settings: Settings) -> None:
@@ -140,11 +140,11 @@ def _shows_routing(scene: Scene) -> bool:
 
 
 def _outline(scene: Scene) -> Part:
-    """The part's bounding box, which is all that a cell needs of it."""
+    """The part as it is drawn, unrepaired, which is all that a cell needs of it."""
     shape = shapes.read_part(scene)
     matrix = shapes.to_base(scene, shape)
-    corners = Mesh(shape.mesh.transformed(matrix).bounds, np.zeros((0, 3), np.int64))
-    return Part(shape.name, matrix, corners, np.zeros(0, np.uint8))
+    cloud = None if len(shape.mesh.faces) else shape.mesh.vertices
+    return Part(shape.name, matrix, shape.mesh.transformed(matrix), np.zeros(0, np.uint8), scan=cloud)
 
 
 def _place_holder(scene: Scene, holder: Body | None) -> None:

@@ -34,7 +34,7 @@ def show_plan(scene: Scene, plan: Plan, fingerprint: str, text: str | None = Non
         entry.point, entry.normal, entry.area = problem.point, problem.normal, problem.area
     summary = {
         "figures": {name: describe_figure(name, value) for name, value in findings.figures.items()},
-        "notes": [*plan.part.notes, *findings.notes],
+        "notes": [*findings.warnings, *plan.part.notes, *findings.notes],
         "legends": legends,
         "problems": len(findings.problems),
         "viewpoints": len(plan.toolpath.viewpoints),

@@ -69,7 +69,7 @@ def board_frame(scene: Scene) -> tuple[Floats, complex]:
 
 def read_surroundings(scene: Scene) -> tuple[Body, ...]:
     """What else the arm must keep clear of: the obstacles, and the cell's part on its holder."""
-    from ..core.robot.cells import build_holder
+    from ..core.robot.post import build_post
 
     ours, part = layout_objects(scene), lookup.part_of(scene)
     others = [item for item in (*lookup.obstacles_of(scene), part) if item is not None and item not in ours]
@@ -79,7 +79,7 @@ def read_surroundings(scene: Scene) -> tuple[Body, ...]:
         shape = shapes.read_part(scene)
         matrix = shapes.to_base(scene, shape)
         placed = Part(shape.name, matrix, shape.mesh.transformed(matrix), shape.roles)
-        bodies += filter(None, [build_holder(placed, read_values(scene)["cell.holder_width"])])
+        bodies += filter(None, [build_post(placed, read_values(scene)["cell.holder_width"])])
     return tuple(bodies)
 
 

@@ -12,7 +12,8 @@ from depowder_addon.core.part import FaceRole
 from depowder_addon.core.planner import load_part, plan_part, replan_motion, verify_plan
 from depowder_addon.core.robot.kinematics import tip_frames
 from depowder_addon.core.settings import PRESETS, Settings
-from tests.made_cells import HOME, fcl_gaps
+from tests.judge import Judge
+from tests.made_cells import HOME
 
 
 @pytest.fixture(scope="module")
@@ -23,8 +24,7 @@ def paper_plan(real_plan):
 def test_a_plan_runs_from_home_and_back_and_fcl_confirms_its_clearance(real_plan):
     joints = real_plan.trajectory.joints
     assert (joints[[0, -1]] == HOME).all()
-    pairs, gaps = fcl_gaps(real_plan.cell, real_plan.part, joints[:: len(joints) // 40])
-    least = gaps[:, [not pair.built_close for pair in pairs]].min()
+    least = Judge(real_plan.cell, real_plan.part).least(joints[:: len(joints) // 40]).min()
     assert 0.002 <= real_plan.findings.figures["least_clearance_m"] <= least
 
 

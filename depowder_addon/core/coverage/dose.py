@@ -33,7 +33,7 @@ def assess_jet(
     count = int(np.clip(_POINTS_IN_A_SPOT * spots, _FEWEST_POINTS, _MOST_POINTS))
     target = build_target(part, jet, count, np.random.default_rng([settings.seed, 1]))
     dose = dose_along(target, trace)
-    states = missed_reasons(target, dose / jet.exposure, reach)
+    states = missed_reasons(part, target, dose / jet.exposure, reach)
 
     nearest = _nearest_points(part, target)
     face_dose, face_states = np.zeros(len(part.roles)), np.full(len(part.roles), NOT_COUNTED)

@@ -45,7 +45,9 @@ def build_target(
     chosen = chosen[tree.order]
     beam = jet.spot_radius, jet.standoff, jet.standoff_slack, float(np.cos(jet.max_incidence))
     exact = np.zeros((0, 0), np.uint8)
-    return Target(points[tree.order], part.mesh.normals[chosen], chosen, tree, part.triangles, exact, *beam)
+    return Target(
+        points[tree.order], part.mesh.normals[chosen], chosen, tree, part.shadow_casters, exact, *beam
+    )
 
 
 def remembering_shadows(target: Target) -> Target:

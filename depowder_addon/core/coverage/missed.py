@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..findings import Problem
 from ..geometry.frames import cone_directions, frames_along
+from ..geometry.mesh import Mesh
 from ..geometry.rays import first_hits
+from ..geometry.tree import triangle_tree
+from ..part import Part
 from ..toolpath import HIDDEN, OUT_OF_REACH, Reach
 from .jet import SKIN, Target
 from .protection import PROTECTED
@@ -19,15 +22,17 @@ LABELS = (
     "no room for the arm",
     "beside a protected face",
     "not counted",
+    "under the holder",
 )
-CLEAN, SHORT, PASSED_BY, UNSEEN, TOO_FAR, NO_ROOM, SPARED, NOT_COUNTED = range(len(LABELS))
+CLEAN, SHORT, PASSED_BY, UNSEEN, TOO_FAR, NO_ROOM, SPARED, NOT_COUNTED, HELD = range(len(LABELS))
 
+_COVERED = 0.002  # a point that faces the holder from this near is under it
 _PROBES, _DIRECTIONS = 300, 16
 _SMALLEST_PROBLEM = 0.1  # of the spot's area
 _MOST_PROBLEMS = 200
 
 
-def missed_reasons(target: Target, doses: Floats, reach: Reach) -> Ints:
+def missed_reasons(part: Part, target: Target, doses: Floats, reach: Reach) -> Ints:
     """An index into `LABELS` for each point, from its dose as a share of the exposure.
 
     Some of the points that no jet struck are tried from all sides; the rest take the nearest one's reason.
@@ -35,23 +40,35 @@ def missed_reasons(target: Target, doses: Floats, reach: Reach) -> Ints:
     from scipy.spatial import cKDTree
 
     states = np.where(doses >= 1 - 1e-9, CLEAN, SHORT)
-    if len(dry := np.flatnonzero(doses == 0)):
+    if part.holder:
+        states[(states != CLEAN) & _covered(target, part.holder)] = HELD
+    if len(dry := np.flatnonzero((doses == 0) & (states != HELD))):
         probes = dry[:: len(dry) // _PROBES + 1]
         places = target.points + target.radius * target.normals
-        states[dry] = _probe(target, probes, reach)[cKDTree(places[probes]).query(places[dry])[1]]
+        states[dry] = _probe(part, target, probes, reach)[cKDTree(places[probes]).query(places[dry])[1]]
     return states
 
 
-def _probe(target: Target, probes: Ints, reach: Reach) -> Ints:
+def _covered(target: Target, holder: Mesh) -> Bools:
+    """The points that lie against the holder, or in it, so that their normal leaves it from inside."""
+    faces, gaps = first_hits(triangle_tree(holder), target.points + SKIN * target.normals, target.normals)
+    leaving = np.sign(holder.volume) * (holder.normals[faces] * target.normals).sum(axis=1) > 0
+    return (faces >= 0) & (leaving | (gaps < _COVERED))
+
+
+def _probe(part: Part, target: Target, probes: Ints, reach: Reach) -> Ints:
     cone = cone_directions(_DIRECTIONS, float(np.arccos(target.min_cosine)))
     directions = np.einsum("nij,kj->nki", frames_along(target.normals[probes]), cone).reshape(-1, 3)
     points = np.repeat(target.points[probes], _DIRECTIONS, axis=0)
-    seen = first_hits(target.triangles, points + SKIN * directions, directions, target.standoff)[0] < 0
+    blockers, _ = first_hits(target.triangles, points + SKIN * directions, directions, target.standoff)
+    seen, beyond = blockers < 0, blockers - len(part.roles)
     codes = {"": PASSED_BY, OUT_OF_REACH: TOO_FAR, PROTECTED: SPARED}
-    answers = np.full(len(points), UNSEEN)
+    answers = np.where(
+        (beyond >= 0) & (beyond < (len(part.holder.faces) if part.holder else 0)), HELD, UNSEEN
+    )
     answers[seen] = [codes.get(reason, NO_ROOM) for reason in reach(points[seen], directions[seen])]
     # The direction that came nearest to working tells the most.
-    ranked = np.array([PASSED_BY, SPARED, NO_ROOM, TOO_FAR, UNSEEN])
+    ranked = np.array([PASSED_BY, SPARED, NO_ROOM, TOO_FAR, HELD, UNSEEN])
     return ranked[(answers.reshape(-1, _DIRECTIONS, 1) == ranked).any(axis=1).argmax(axis=1)]
 
 

@@ -16,14 +16,16 @@ _SPACING = 0.15  # of the spot's radius, between the points that stand for the p
 class Protection:
     """Stricter than the jet that cleans: wider, longer, and harmful at any angle."""
 
-    def __init__(self, part: Part, jet: JetSettings) -> None:
+    def __init__(self, part: Part, jet: JetSettings, guard: float = 2.0) -> None:
+        """The jet is taken to be wider by `guard` of the gaps between the points that stand for the faces."""
+        self.spacing = jet.spot_radius / 8  # of the aim's way, between the jets that are tried
         faces = np.flatnonzero(part.roles == FaceRole.PROTECT)
         self._target, self._middle = None, _RANGE * jet.standoff / 2
         if len(faces):
             spacing = _SPACING * jet.spot_radius
             count = int(np.clip(part.mesh.areas[faces].sum() / spacing**2, 1000, 1_000_000))
             self._target = build_target(part, jet, count, np.random.default_rng(0), faces)._replace(
-                radius=jet.spot_radius + 2 * spacing,
+                radius=jet.spot_radius + guard * spacing,
                 standoff=self._middle,
                 slack=self._middle,
                 min_cosine=0.0,

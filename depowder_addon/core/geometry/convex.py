@@ -7,10 +7,12 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..compiled import leaf
+from .containment import exactly_welded, shell_numbers
 from .mesh import Mesh
 from .shapes import convex_hull
 from .vectors import Vector, along, cross, dot, minus, placed, scaled, store, unrotated, vector
 
+_MOST_SHELLS = 8  # more are taken together
 _GRID = 8  # a side of the grid of directions from which the climb to a farthest vertex starts
 
 
@@ -47,13 +49,8 @@ def _capsule(vertices: Floats) -> Floats:
 
 def convex_pieces(mesh: Mesh, tolerance: float = 0.002, depth: int = 4) -> list[Mesh]:
     """Hulls that together hold every triangle: one for each shell, halved while it is hollow."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    corners = np.unique(mesh.vertices, axis=0, return_inverse=True)[1].ravel()[mesh.faces]
-    edges = corners.ravel(), np.roll(corners, 1, axis=1).ravel()
-    shells = connected_components(coo_array((np.ones(corners.size), edges), (corners.max() + 1,) * 2))[1]
-    shells = shells[corners[:, 0]] * (len(np.unique(shells)) <= 8)
+    shells = shell_numbers(exactly_welded(mesh))
+    shells = shells * (shells.max() < _MOST_SHELLS)
     return [hull for s in np.unique(shells) for hull in _split(mesh.subset(shells == s), tolerance, depth)]
 
 

@@ -4,23 +4,11 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..compiled import leaf
-from .mesh import Mesh
 from .tree import TriangleTree
 from .vectors import Vector, along, cross, dot, minus, placed, rotated, scaled, store, unrotated, vector
 
 _LEAST_GAIN = 1e-4
 _GAIN = 0.2  # of their girths: two boxes that clear the level by as much are not worth opening
-
-
-def winding_numbers(mesh: Mesh, points: Floats) -> Floats:
-    """±1 for a point inside a closed mesh and 0 outside; it degrades gently where the mesh has holes."""
-    numbers = np.zeros(len(points))
-    for row in np.flatnonzero(((mesh.bounds[0] < points) & (points < mesh.bounds[1])).all(axis=1)):
-        a, b, c = (mesh.vertices[corner] - points[row] for corner in mesh.faces.T)
-        la, lb, lc = (np.linalg.norm(side, axis=1) for side in (a, b, c))
-        spread = la * lb * lc + (a * b).sum(1) * lc + (b * c).sum(1) * la + (c * a).sum(1) * lb
-        numbers[row] = np.arctan2((a * np.cross(b, c)).sum(1), spread).sum() / (2 * np.pi)
-    return numbers
 
 
 @leaf

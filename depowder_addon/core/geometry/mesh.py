@@ -13,6 +13,9 @@ from ..arrays import Bools, Floats, Ints
 PACKED = {"packed": True}
 """Field metadata for a large array, which plan.json stores compressed instead of as a list."""
 
+DERIVED = {"derived": True}
+"""Field metadata for what follows from the rest of a plan, and is not stored."""
+
 
 @dataclass(frozen=True, eq=False)
 class Mesh:

@@ -33,6 +33,23 @@ def triangle_tree(mesh: Mesh) -> TriangleTree:
     return TriangleTree(tree, corners[tree.order])
 
 
+def grafted(first: TriangleTree, second: TriangleTree) -> TriangleTree:
+    """Both under one new root, which is far quicker than a new tree. The second's faces count on."""
+    (a, a_corners), (b, b_corners) = first, second
+    roots = np.array([a.boxes[0], b.boxes[0]])
+    low, high = (roots[:, :3] - roots[:, 3:6]).min(axis=0), (roots[:, :3] + roots[:, 3:6]).max(axis=0)
+    root = np.r_[(low + high) / 2, (high - low) / 2, np.linalg.norm(high - low) / 2]
+    a_links, b_links = np.array(a.links, np.int64), np.array(b.links, np.int64)
+    a_links[:, 0] += np.where(a.links[:, 1] > 0, 0, 2)
+    b_links[:, 0] += np.where(b.links[:, 1] > 0, len(a_corners), len(a.links) + 1)
+    tree = Tree(
+        np.vstack([root, roots, a.boxes[1:], b.boxes[1:]]),
+        np.vstack([(1, 0), a_links[0], b_links[0], a_links[1:], b_links[1:]]),
+        np.r_[a.order, b.order + len(a_corners)],
+    )
+    return TriangleTree(tree, np.concatenate([a_corners, b_corners]))
+
+
 def point_tree(points: Floats, leaf_size: int) -> Tree:
     points = np.ascontiguousarray(points, np.float64)
     return Tree(*_build(points, points, leaf_size))

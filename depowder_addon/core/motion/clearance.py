@@ -5,6 +5,7 @@ too, so the next posture is the first at which the spare distance could be used 
 Nothing here relies on the planner's convex pieces.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import NamedTuple
@@ -14,18 +15,20 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..cell import Cell
 from ..compiled import in_parallel, inner, kernel, leaf, slices
-from ..geometry.distance import mesh_distance, winding_numbers
+from ..geometry.containment import shell_points, winding_numbers
+from ..geometry.distance import mesh_distance
 from ..geometry.shapes import box
 from ..geometry.tree import STACK, TriangleTree, triangle_tree
 from ..geometry.vectors import column, minus, unrotated
 from ..part import Part
 from ..robot.chain import place_links
 from ..robot.kinematics import link_frames
-from ..robot.pairs import Pair, Solid, levers, watched_pairs
+from ..robot.pairs import Pair, Rule, Solid, levers, watched_pairs
 
 _GRAZE = 2e-5  # a gap this near to the clearance is refused, so that every step gains
 _LOOK_AHEAD = 0.06
 _STRETCH = 3000  # rows
+_FADED = 0.85  # of a measured gap: a bound that has shrunk to this is measured again
 _UNDERSTATED = 0.95  # the least gap is sought to within this share
 
 
@@ -57,13 +60,53 @@ def prove_clearance(
     joints: Floats, contact: Bools, cell: Cell, part: Part, clearance: float
 ) -> float | Breach:
     """The first breach that is found; or else a gap that every row keeps, within 5 % of the least."""
-    joints = np.require(joints if len(joints) > 1 else np.repeat(joints, 2, axis=0), np.float64, ["C", "W"])
-    pairs = watched_pairs(cell, part, clearance)
-    frames = link_frames(cell.arm, joints)
+    joints = _at_least_two(joints)
+    pairs, frames = watched_pairs(cell, part, clearance), link_frames(cell.arm, joints)
+    probes = cache(lambda solid: shell_points(solid.mesh))
     for pair in pairs:
-        if _nested(pair, frames[0]):
+        if _nested(pair, frames[0], probes):
             return Breach(pair, 0, 0.0)
+    return _prove_all(_watches(pairs, joints, frames, contact, cell, part), clearance)
 
+
+def stray_limits(joints: Floats, contact: Bools, cell: Cell, part: Part, most: float) -> Floats:
+    """(n,) how far the joints may be from each row, as a Euclidean distance up to `most`, with no contact.
+
+    Turning joint k by e_k moves a body by at most r_k |e_k|, where r_k is its greatest distance from that
+    axis. So by Cauchy and Schwarz, a gap g stays open while |e| < g / |r|.
+    """
+    count, joints = len(joints), _at_least_two(joints)
+    pairs = [pair for pair in watched_pairs(cell, part, 0.0) if pair.rule is not Rule.CLAMP]
+    frames = link_frames(cell.arm, np.vstack([joints, joints[-1]]))
+
+    @cache
+    def radii(solid: Solid) -> Floats:
+        """(n, joints)"""
+        corners = frames[:-1, solid.frame, :3] @ np.c_[box(*solid.mesh.bounds).vertices, np.ones(8)].T
+        offsets = corners[:, None] - frames[:-1, 1:, :3, 3:]
+        return np.linalg.norm(np.einsum("nkia,nkic->nkac", frames[:-1, 1:, :3, :2], offsets), axis=2).max(
+            axis=2
+        )
+
+    def limits(watched: tuple[Pair, _Watch]) -> Floats:
+        pair, watch = watched
+        reach = np.minimum(
+            radii(pair.mover), levers(cell, pair.mover.outline, pair.mover.frame, pair.other)[0]
+        )
+        sizes = np.linalg.norm(reach, axis=1) + 1e-12
+        return _gaps(watch, most * sizes) / sizes
+
+    watches = _watches(pairs, np.vstack([joints, joints[-1]]), frames, np.r_[contact, False], cell, part)
+    return np.minimum(np.min(in_parallel(limits, watches.items()), axis=0), most)[:count]
+
+
+def _at_least_two(joints: Floats) -> Floats:
+    return np.require(joints if len(joints) > 1 else np.repeat(joints, 2, axis=0), np.float64, ["C", "W"])
+
+
+def _watches(
+    pairs: list[Pair], joints: Floats, frames: Floats, contact: Bools, cell: Cell, part: Part
+) -> dict[Pair, _Watch]:
     trees = {
         solid: part.triangles if solid.mesh is part.mesh else triangle_tree(solid.mesh)
         for solid in {solid for pair in pairs for solid in (pair.mover, pair.other)}
@@ -90,7 +133,7 @@ def prove_clearance(
         exempt = contact[: len(steps)] & pair.may_touch
         return _Watch(trees[mover], trees[other], mover.frame, other.frame, origins, joints, travel, exempt)
 
-    return _prove_all(dict(zip(pairs, in_parallel(watch, pairs), strict=True)), clearance)
+    return dict(zip(pairs, in_parallel(watch, pairs), strict=True))
 
 
 def _prove_all(watches: dict[Pair, _Watch], clearance: float) -> float | Breach:
@@ -105,7 +148,7 @@ def _prove_all(watches: dict[Pair, _Watch], clearance: float) -> float | Breach:
     for (pair, first, watch), (row, gap) in zip(stretches, results, strict=True):
         if row >= 0:
             breaches.append(Breach(pair, first + row, gap))
-        elif not pair.built_close:
+        elif pair.rule is Rule.CLEARANCE:
             counted.append((gap, watch))
             least = min(least, gap)
     if breaches:
@@ -116,16 +159,18 @@ def _prove_all(watches: dict[Pair, _Watch], clearance: float) -> float | Breach:
     return max(_UNDERSTATED * least, clearance)
 
 
-def _nested(pair: Pair, frames: Floats) -> bool:
-    """Whether one body lies wholly inside the other, where their surfaces would never meet."""
+def _nested(pair: Pair, frames: Floats, probes: Callable[[Solid], Floats]) -> bool:
+    """Whether a shell of one body lies wholly inside the other, where their surfaces would never meet."""
     relative = np.linalg.solve(frames[pair.other.frame], frames[pair.mover.frame])
     for held, outer, pose in (
         (pair.mover, pair.other, relative),
         (pair.other, pair.mover, np.linalg.inv(relative)),
     ):
-        probes = held.mesh.vertices[held.mesh.faces[[0, len(held.mesh.faces) // 2, -1], 0]]
-        if (np.abs(winding_numbers(outer.mesh, probes @ pose[:3, :3].T + pose[:3, 3])) > 0.75).any():
-            return True
+        reached = box(*held.mesh.bounds).transformed(pose).bounds
+        if (reached[0] < outer.mesh.bounds[1]).all() and (outer.mesh.bounds[0] < reached[1]).all():
+            windings = winding_numbers(outer.interior, probes(held) @ pose[:3, :3].T + pose[:3, 3])
+            if (np.abs(windings) > 0.75).any():
+                return True
     return False
 
 
@@ -160,6 +205,24 @@ def _least_gap(watch: _Watch, least: float) -> float:
                 least, spare = min(least, upper), lower - level if upper >= level else -1.0
             spare = spare - watch.travel[row] if stride == 1 else -1.0
     return least
+
+
+@kernel
+def _gaps(watch: _Watch, enough: Floats) -> Floats:
+    """A lower bound on the gap at each row, sought no farther than is `enough` there."""
+    room, gaps, known, measured = _new_room(), enough.copy(), 0.0, np.inf
+    for row in range(len(enough)):
+        if not (watch.exempt[row] or (row and watch.exempt[row - 1])):
+            if known < min(enough[row], _FADED * measured):
+                level = enough[row]
+                known, upper = _measure(watch, row, 0.0, level, room)
+                while _GRAZE < upper < level:
+                    level = _FADED * upper
+                    known, upper = _measure(watch, row, 0.0, level, room)
+                measured = known
+            gaps[row] = known
+        known -= watch.travel[row]
+    return gaps
 
 
 @inner

@@ -11,12 +11,14 @@ from ..compiled import in_parallel
 from ..coverage.jet import SKIN, build_target
 from ..errors import InputError, PlanningError
 from ..findings import Findings
+from ..geometry.exact import exact_distance, exact_shape
 from ..geometry.frames import cone_directions, frames_along, pose
-from ..geometry.mesh import Mesh
+from ..geometry.mesh import Mesh, joined
 from ..geometry.rays import first_hits
+from ..geometry.tree import triangle_tree
 from ..part import Part
 from ..progress import Progress
-from ..robot.pairs import exact_distance, exact_shape
+from ..robot.post import post_top
 from ..settings import Settings
 from .workspace import Workspace
 
@@ -68,7 +70,7 @@ def place_part(part: Part, cell: Cell, settings: Settings, progress: Progress) -
                 "The part has no room anywhere in the placement's bounds. Widen placement.max_shift."
             )
         )
-    motion, moved = _arranged(cell, part.mesh, place)
+    motion, moved = _arranged(cell, part, place)
     x, y, _ = (part.mesh.bounds.mean(axis=0) + np.r_[place[:2], 0]) * 1e3
     note = (
         f"Placed with the centre of its underside at ({x:.0f}, {y:.0f}, {place[2] * 1e3:.0f}) mm, "
@@ -81,9 +83,9 @@ def place_part(part: Part, cell: Cell, settings: Settings, progress: Progress) -
     return part.moved(motion), moved, Findings(figures, notes=(note,))
 
 
-def _arranged(cell: Cell, mesh: Mesh, place: Floats) -> tuple[Floats, Cell]:
+def _arranged(cell: Cell, part: Part, place: Floats) -> tuple[Floats, Cell]:
     """The part's motion to a place, and the cell with its holder carried along and stretched to fit."""
-    motion = pose(rpy=(0, 0, place[3]))
+    mesh, motion = part.mesh, pose(rpy=(0, 0, place[3]))
     turned = mesh.vertices @ motion[:2, :3].T
     motion[:2, 3] = mesh.bounds.mean(axis=0)[:2] + place[:2] - (turned.min(axis=0) + turned.max(axis=0)) / 2
     motion[2, 3] = place[2] - mesh.bounds[0, 2]
@@ -91,7 +93,8 @@ def _arranged(cell: Cell, mesh: Mesh, place: Floats) -> tuple[Floats, Cell]:
         return motion, cell
     (_, _, foot), (_, _, top) = cell.holder.mesh.bounds
     carry = pose((*place[:2], 0))
-    carry[2, 2] = max(top + motion[2, 3] - foot, 1e-4) / max(top - foot, 1e-4)
+    reached = post_top(part.moved(motion), cell.holder.mesh.bounds[:, :2] + place[:2])
+    carry[2, 2] = max(reached - foot, 1e-4) / max(top - foot, 1e-4)
     carry[2, 3] = foot * (1 - carry[2, 2])
     return motion, replace(cell, holder=Body(cell.holder.name, cell.holder.mesh.transformed(carry)))
 
@@ -100,7 +103,7 @@ class _Survey:
     """Rays that the part does not hide from itself, which stay so wherever it is put."""
 
     def __init__(self, workspace: Workspace, size: tuple[int, int], rng: np.random.Generator) -> None:
-        part, jet = workspace.part, workspace.settings.jet
+        part, jet = workspace.part.among(None, ()), workspace.settings.jet
         target = build_target(part, jet, size[0], rng)
         cone = cone_directions(size[1] if workspace.standoff else 1, 0.9 * jet.max_incidence)
         directions = np.einsum("nij,kj->nki", frames_along(target.normals), cone).reshape(-1, 3)
@@ -112,18 +115,22 @@ class _Survey:
         # A general arm's solver learns from the first poses that it is asked for. No thread's may be those.
         workspace.postures.at(self._points + workspace.standoff * self._directions, self._directions)
         mesh = _coarse(part.mesh) if size is _ROUGH else part.mesh
-        self._proxy = Part(part.name, part.matrix, mesh, np.zeros(len(mesh.faces), np.int8))
+        self._proxy = Part(part.name, part.matrix, mesh, np.zeros(len(mesh.faces), np.int8), scan=part.scan)
         self._obstacles = [exact_shape(body.mesh) for body in workspace.cell.obstacles]
         self._shape = exact_shape(mesh) if self._obstacles else None
 
     def score(self, place: Floats) -> tuple[float, float]:
         """How good a place is, negative if it has no room; and the share of the points in reach."""
-        motion, cell = _arranged(self._workspace.cell, self._workspace.part.mesh, place)
+        motion, cell = _arranged(self._workspace.cell, self._proxy, place)
         workspace = self._workspace.rearranged(cell, self._proxy.moved(motion))
         if not workspace.collisions.free(cell.home) or self._is_obstructed(motion, cell):
             return -1.0, 0.0
         turn = motion[:3, :3].T
-        works = np.array(workspace.reach(self._points @ turn + motion[:3, 3], self._directions @ turn)) == ""
+        rays = self._points @ turn + motion[:3, 3], self._directions @ turn
+        shade = triangle_tree(joined(body.mesh for body in cell.fixtures))
+        works = (np.array(workspace.reach(*rays)) == "") & (
+            first_hits(shade, *rays, workspace.standoff)[0] < 0
+        )
         share = len(np.unique(self._owners[works])) / self._count
         return share + _EASE * works.sum() / max(len(works), 1), share
 

@@ -32,11 +32,10 @@ def plan_program(
     if not legs:
         raise PlanningError(workspace.with_hints(_nothing_reached(workspace, toolpath)))
     progress("Timing the motion", 0.0)
-    trajectory = time_legs(legs, cell.arm)
-    spacing = workspace.settings.jet.spot_radius / 8
+    trajectory = time_legs(legs, cell)
     return (
         toolpath,
-        spare_protected(trajectory, cell, workspace.protection, toolpath.standoff, spacing),
+        spare_protected(trajectory, cell, workspace.protection, toolpath.standoff),
         findings,
     )
 
@@ -51,7 +50,7 @@ def plan_transit(workspace: Workspace, start: Floats, goal: Floats) -> Trajector
     path = Transits(workspace).between(start, goal)
     if path is None:
         raise PlanningError("No free way was found from where the arm is. Move it nearer to home by hand.")
-    return time_legs([round_corners(path, workspace.collisions)], workspace.cell.arm)
+    return time_legs([round_corners(path, workspace.collisions)], workspace.cell)
 
 
 def _visit_viewpoints(

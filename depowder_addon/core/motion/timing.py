@@ -5,22 +5,27 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Floats
-from ..cell import Arm
+from ..cell import Cell
 from ..compiled import kernel
+from ..robot.chain import fastest_points
+from ..robot.kinematics import watched_bodies
 from ..trajectory import LONGEST_STEP, Trajectory
 from .legs import Leg, subdivide
 
 _HEADROOM = 0.995
 _SHORTEST_PAUSE = 0.01
 _CELLS = 2000, 4, 64  # in all, and the fewest and most in a piece
+_CELL_TRAVEL = 0.05  # radians, at most; linear speed is known only at a cell's ends
 
 
 class Timing:
     """The time-optimal way along one leg. `pace` is nominal seconds in each real second."""
 
-    def __init__(self, leg: Leg, arm: Arm) -> None:
-        self._leg = leg
-        cells = np.full(len(leg.spans), np.clip(_CELLS[0] // len(leg.spans), *_CELLS[1:]))
+    def __init__(self, leg: Leg, cell: Cell) -> None:
+        self._leg, arm = leg, cell.arm
+        travel = np.abs(leg.velocities).max(axis=1)
+        travel = np.maximum(travel[:-1], travel[1:]) * leg.spans
+        cells = np.maximum(travel / _CELL_TRAVEL, np.clip(_CELLS[0] // len(leg.spans), *_CELLS[1:]))
         self._pieces, self._starts, self._widths = pieces, starts, widths = subdivide(cells)
         change = np.diff(leg.velocities, axis=0)[pieces]
         speeds = np.vstack([leg.velocities[pieces] + change * starts[:, None], np.zeros(6)])
@@ -29,6 +34,11 @@ class Timing:
         top_speed, top_acceleration = _HEADROOM * arm.max_speed, _HEADROOM * arm.max_acceleration
         fastest = np.maximum(np.abs(speeds[:-1]), np.abs(speeds[1:]))
         loads = np.maximum((fastest / top_speed) ** 2, np.abs(bends) / top_acceleration).max(axis=1)
+        joints = np.vstack([leg.at(pieces, starts), leg.controls[-1]])
+        linear = fastest_points(np.ascontiguousarray(arm.origins), *watched_bodies(cell), joints, speeds)
+        loads = np.maximum(
+            loads, (np.maximum(linear[:-1], linear[1:]) / (_HEADROOM * arm.max_linear_speed)) ** 2
+        )
         # A piece that goes nowhere would otherwise take no time at all.
         loads = np.maximum(loads, np.maximum((leg.least / leg.spans)[pieces] ** 2, 1e-4))
         squares = 1 / np.maximum(np.r_[loads, 0], np.r_[0, loads])
@@ -63,12 +73,13 @@ class Timing:
         )
 
 
-def time_legs(legs: Sequence[Leg], arm: Arm) -> Trajectory:
+def time_legs(legs: Sequence[Leg], cell: Cell) -> Trajectory:
     """One after another; each starts where the last ended."""
+    arm = cell.arm
     # Rows cut across the curve by acceleration × step² / 8, which the planner's margin has to cover.
     sway = arm.max_acceleration.max() * np.linalg.norm(arm.origins[:, :3, 3], axis=1).sum()
     step = LONGEST_STEP * min(0.999, np.sqrt(4 / sway))
-    parts = [Timing(leg, arm).rows(step) if len(leg.spans) > 1 else _pause(leg) for leg in legs]
+    parts = [Timing(leg, cell).rows(step) if len(leg.spans) > 1 else _pause(leg) for leg in legs]
     starts = np.cumsum([0] + [part.duration for part in parts])
     return Trajectory(
         np.concatenate(

@@ -40,13 +40,18 @@ def jets_along(
     return pieces, starts + widths / 2, widths
 
 
+def striking_rows(trajectory: Trajectory, cell: Cell, protection: Protection, standoff: float) -> Ints:
+    """The rows in which the open jet strikes a protected face."""
+    trace, rows = trace_tool(trajectory, cell, standoff, protection.spacing)
+    return rows[protection.struck(trace.tips, trace.directions)]
+
+
 def spare_protected(
-    trajectory: Trajectory, cell: Cell, protection: Protection | None, standoff: float, spacing: float
+    trajectory: Trajectory, cell: Cell, protection: Protection | None, standoff: float
 ) -> Trajectory:
     """The same motion, with the valve shut in each row whose jet would strike a protected face."""
     if not protection:
         return trajectory
-    trace, rows = trace_tool(trajectory, cell, standoff, spacing)
     valve = trajectory.valve.copy()
-    valve[rows[protection.struck(trace.tips, trace.directions)]] = False
+    valve[striking_rows(trajectory, cell, protection, standoff)] = False
     return replace(trajectory, valve=valve)

@@ -1,29 +1,78 @@
-"""The last word on a trajectory. It trusts nothing that made it."""
+"""The last word on a trajectory: it is checked as rows of numbers, whatever made them."""
 
 import numpy as np
 
+from ..arrays import Floats
 from ..cell import Arm, Cell
+from ..coverage.protection import Protection
 from ..errors import VerificationError
 from ..part import Part
+from ..robot.clamp import CLAMP_GAP, clamp_gaps
+from ..robot.kinematics import watched_points
+from ..robot.pairs import Rule
+from ..settings import Settings
+from ..settings.cell import CellSettings
 from ..trajectory import LONGEST_STEP, Trajectory
 from .clearance import Breach, prove_clearance
+from .tracing import striking_rows
 
 _ROUNDING = 1 + 1e-6
+_WRIST = slice(-3, None)
 
 
 def verify(trajectory: Trajectory, cell: Cell, part: Part, clearance: float) -> float:
     """The least gap along a motion that is proven to keep the clearance; else a `VerificationError`."""
-    if fault := _shape_fault(trajectory) or _limit_fault(trajectory, cell.arm):
-        raise VerificationError(f"The trajectory is not safe: {fault}. Plan again.")
+    _refuse(_shape_fault(trajectory) or _limit_fault(trajectory, cell.arm) or _speed_fault(trajectory, cell))
     proof = prove_clearance(trajectory.joints, trajectory.contact, cell, part, clearance)
     if isinstance(proof, Breach):
-        when = trajectory.time[proof.row]
-        raise VerificationError(f"The trajectory is not safe: at {when:.2f} s {describe(proof)}. Plan again.")
+        raise _unsafe(f"at {trajectory.time[proof.row]:.2f} s {describe(proof)}")
     return proof
+
+
+def verify_work(trajectory: Trajectory, cell: Cell, part: Part, settings: Settings, standoff: float) -> None:
+    """What a whole program must keep besides: the hose's wind-up, and the jet off protected faces."""
+    wound = np.abs(trajectory.joints - cell.home)[:, _WRIST] > settings.motion.max_wind_up * _ROUNDING
+    if wound.any():
+        row, joint = np.argwhere(wound)[0]
+        raise _unsafe(
+            f"at {trajectory.time[row]:.2f} s wrist {joint + 1} winds the hose beyond motion.max_wind_up"
+        )
+    # The planner guards against a jet that is wider still, so rounding can't fail its plans.
+    if standoff > 0 and (protection := Protection(cell.holding(part), settings.jet, guard=1.0)):
+        for row in striking_rows(trajectory, cell, protection, standoff)[:1]:
+            raise _unsafe(f"at {trajectory.time[row]:.2f} s the jet strikes a protected face")
+
+
+def unplanned_risks(trajectory: Trajectory, cell: Cell) -> list[str]:
+    """Warnings for a plan that was made without the rules of a real arm, and breaks them."""
+    warnings, time = [], trajectory.time
+    if (clamped := clamp_gaps(cell.arm, trajectory.joints) < CLAMP_GAP).any():
+        warnings.append(
+            f"At {time[clamped.argmax()]:.2f} s the flange enters the forearm's clamp zone, where a real arm "
+            "makes protective stop C403A0. Plan the part again: new plans keep out of it."
+        )
+    speeds = _linear_speeds(trajectory, cell)
+    if np.isinf(cell.arm.max_linear_speed) and speeds.max() > CellSettings.linear_speed:
+        warnings.append(
+            f"At {time[speeds.argmax()]:.2f} s the arm moves at {speeds.max():.1f} m/s, and its safety "
+            "limits may slow it. Plan the part again: new plans keep to cell.linear_speed."
+        )
+    return warnings
+
+
+def _unsafe(fault: str) -> VerificationError:
+    return VerificationError(f"The trajectory is not safe: {fault}. Plan again.")
+
+
+def _refuse(fault: str) -> None:
+    if fault:
+        raise _unsafe(fault)
 
 
 def describe(breach: Breach) -> str:
     mover, other = breach.pair.mover.name, breach.pair.other.name
+    if breach.pair.rule is Rule.CLAMP:
+        return "the flange enters the forearm's clamp zone"
     if breach.gap < 5e-5:
         return f"the {mover} touches the {other}"
     return (
@@ -70,3 +119,17 @@ def _limit_fault(trajectory: Trajectory, arm: Arm) -> str:
             row, joint = np.argwhere(beyond)[0]
             return f"at {time[row]:.2f} s joint {joint + 1} goes beyond its {name}"
     return ""
+
+
+def _speed_fault(trajectory: Trajectory, cell: Cell) -> str:
+    beyond = _linear_speeds(trajectory, cell) > cell.arm.max_linear_speed * _ROUNDING
+    when, limit = trajectory.time[beyond.argmax()], cell.arm.max_linear_speed
+    return (
+        f"at {when:.2f} s the arm goes beyond its top linear speed of {limit:g} m/s" if beyond.any() else ""
+    )
+
+
+def _linear_speeds(trajectory: Trajectory, cell: Cell) -> Floats:
+    """(n − 1,) of the fastest watched point, from each row to the next."""
+    steps = np.linalg.norm(np.diff(watched_points(cell, trajectory.joints), axis=0), axis=2)
+    return steps.max(axis=1) / np.diff(trajectory.time)

@@ -21,11 +21,11 @@ from .verification import describe
 class Workspace:
     def __init__(self, cell: Cell, part: Part, settings: Settings, standoff: float | None = None) -> None:
         """By default the standoff is the jet's, or none for a tool with a pad."""
-        self.cell, self.part, self.settings = cell, part, settings
+        self.cell, self.part, self.settings = cell, cell.holding(part), settings
         self.collisions = Collisions(cell, part, settings.cell.clearance)
         self._take(Postures(cell, settings.motion))
         self.standoff = (0.0 if cell.tool.pad else settings.jet.standoff) if standoff is None else standoff
-        self.protection = Protection(part, settings.jet) if self.standoff > 0 else None
+        self.protection = Protection(self.part, settings.jet) if self.standoff > 0 else None
 
     def with_set_roll(self) -> "Workspace":
         """For poses that say how the tool is turned, even if it is round."""

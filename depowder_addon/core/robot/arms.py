@@ -9,11 +9,13 @@ import numpy as np
 from ..cell import Arm, Body
 from ..errors import InputError
 from ..geometry.mesh import Mesh, joined
+from ..geometry.shapes import cylinder
 from ..settings.cell import ARMS, CellSettings
 from .presets.universal import packaged_chain
 from .urdf import Shape, read_chain
 
 _GREY = (0.62, 0.64, 0.66)
+_NO_LENGTH = 0.005  # a shorter link, as in a spherical wrist, needs no shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,13 @@ def load_arm(settings: CellSettings) -> Arm:
     if settings.calibration:
         arm = _calibrated(arm, Path(settings.calibration))
     speeds, accelerations = arm.max_speed * settings.speed_share, np.full(6, settings.acceleration)
-    return replace(arm, max_speed=speeds, max_acceleration=accelerations)
+    return replace(
+        arm,
+        max_speed=speeds,
+        max_acceleration=accelerations,
+        max_linear_speed=settings.linear_speed,
+        clamp_margin=settings.clamp_margin,
+    )
 
 
 def visual_meshes(arm: Arm) -> list[Visual]:
@@ -69,14 +77,36 @@ def _urdf_arm(path: Path) -> Arm:
         Body(name, joined(shape.load() for shape in chain.collisions if shape.frame == frame))
         for frame, name in enumerate(chain.link_names)
     )
-    if sum(link.mesh.faces.size > 0 for link in links[1:]) < 3:
-        raise InputError(
-            f"{path.name} gives its links no shapes, so collisions can't be checked. Add <collision>s."
-        )
     lower, upper, speeds = chain.limits.T.copy()
-    return Arm(
-        chain.name, str(path.resolve()), chain.origins, chain.flange, lower, upper, speeds, np.zeros(6), links
+    source = str(path.resolve())
+    return _shaped(
+        Arm(chain.name, source, chain.origins, chain.flange, lower, upper, speeds, np.zeros(6), links)
     )
+
+
+def _shaped(arm: Arm) -> Arm:
+    """Nothing may pass through a link unseen. Only the two ends are plain enough to be guessed."""
+    ends = np.vstack([arm.origins[:, :3, 3], arm.flange[:3, 3]])
+    links, notes, last = list(arm.links), [], len(arm.origins)
+    bare = [k for k, link in enumerate(links) if not link.mesh.faces.size]
+    long = [k for k in bare if np.linalg.norm(ends[k]) > _NO_LENGTH]
+    if missing := [k for k in (bare if len(bare) > last // 2 else long) if 0 < k < last]:
+        raise InputError(
+            f"{Path(arm.source).name} gives no shape to {', '.join(links[k].name for k in missing)}, "
+            "so collisions can't be checked. Add a <collision> to each."
+        )
+    for k in bare:
+        notes.append(f"The URDF gives no shape to {links[k].name}")
+        if k in long:
+            neighbour = min((n for n in range(last + 1) if n not in bare), key=lambda n: abs(n - k))
+            radius = np.ptp(links[neighbour].mesh.bounds, axis=0).min() / 2
+            links[k] = Body(links[k].name, cylinder((0, 0, 0), ends[k], radius))
+        notes[-1] += (
+            f", so a rod {2e3 * radius:.0f} mm thick stands for it."
+            if k in long
+            else ", which has no length."
+        )
+    return replace(arm, links=tuple(links), notes=tuple(notes))
 
 
 def _calibrated(arm: Arm, path: Path) -> Arm:

@@ -13,8 +13,7 @@ from ..geometry.shapes import box, cylinder
 from ..part import Part
 from ..settings import Settings
 from .arms import load_arm
-
-_UNDER_A_SCAN = 0.015  # a scan shows one side of a wall, and the post ends at the other
+from .post import build_post
 
 
 def build_cell(part: Part, settings: Settings, tool: Tool | None = None) -> Cell:
@@ -22,7 +21,7 @@ def build_cell(part: Part, settings: Settings, tool: Tool | None = None) -> Cell
     obstacles = tuple(
         Body(Path(file).stem, _read_in_metres(file, settings)) for file in settings.cell.obstacles
     )
-    holder = build_holder(part, settings.cell.holder_width)
+    holder = build_post(part, settings.cell.holder_width)
     return Cell(
         arm, tool or build_nozzle(settings), np.array(settings.cell.home), build_table(arm), holder, obstacles
     )
@@ -41,16 +40,6 @@ def build_nozzle(settings: Settings) -> Tool:
     else:
         mesh = cylinder(root[:3, 3], tip[:3, 3], nozzle.radius)
     return Tool(Body("nozzle", mesh), tip, nozzle.mass)
-
-
-def build_holder(part: Part, width: float) -> Body | None:
-    """A post from the table up to the middle of the underside of the part's bounding box."""
-    (x, y, _), height = part.mesh.bounds.mean(axis=0), part.mesh.bounds[0, 2]
-    if part.scan is not None:
-        height -= _UNDER_A_SCAN
-    if width <= 0 or height <= 1e-6:
-        return None
-    return Body("holder", box((x - width / 2, y - width / 2, 0), (x + width / 2, y + width / 2, height)))
 
 
 def build_table(arm: Arm) -> Body:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..compiled import kernel, leaf
-from ..geometry.vectors import Vector, column, cross, dot, minus, store, vector
+from ..geometry.vectors import Vector, along, column, cross, dot, minus, placed, store, vector
 
 
 @leaf
@@ -27,6 +27,20 @@ def place_links(origins: Floats, joints: Floats, frames: Floats) -> None:
 def swing(frame: Floats, point: Vector) -> Vector:
     """How a point moves for each radian about a frame's z axis."""
     return cross(column(frame, 2), minus(point, column(frame, 3)))
+
+
+@kernel
+def fastest_points(origins: Floats, carriers: Ints, points: Floats, joints: Floats, rates: Floats) -> Floats:
+    """(n,) the speed of the fastest of some points of link frames, at each row of joint angles and rates."""
+    frames, speeds = np.empty((len(origins) + 1, 3, 4)), np.zeros(len(joints))
+    for row in range(len(joints)):
+        place_links(origins, joints[row], frames)
+        for k in range(len(points)):
+            point, velocity = placed(frames[carriers[k]], vector(points[k])), (0.0, 0.0, 0.0)
+            for joint in range(carriers[k]):
+                velocity = along(velocity, swing(frames[joint + 1], point), rates[row, joint])
+            speeds[row] = max(speeds[row], np.sqrt(dot(velocity, velocity)))
+    return speeds
 
 
 @kernel

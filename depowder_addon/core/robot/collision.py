@@ -13,7 +13,7 @@ from ..geometry.mesh import Mesh, joined
 from ..geometry.snug_tree import snug_tree
 from ..geometry.tree import triangle_tree
 from ..part import Part
-from .pairs import Pair, Solid, levers, watched_pairs
+from .pairs import BUILT_TOUCHING, Pair, Rule, Solid, levers, watched_pairs
 from .proximity import FREE, OBSTACLES, PART, Scene, first_hits, near_misses
 from .sweeping import sweep
 
@@ -56,6 +56,8 @@ class Collisions:
 
         tests: dict[tuple[int, int], Pair] = {}
         for pair in watched_pairs(cell, part, clearance):
+            if pair.rule is Rule.BUILT_CLOSE and 2 * pair.clearance <= BUILT_TOUCHING:
+                continue  # a flush wrist is too fine for convex pieces, and is left to the verifier
             for test in product(pieces_of(pair.mover, True), pieces_of(pair.other, False)):
                 tests.setdefault(test, pair)
         self._pairs, self._hollow = list(tests.values()), hollow
@@ -155,6 +157,8 @@ class Collisions:
 
     def explain(self, test: int) -> str:
         pair = self._pairs[test]
+        if pair.rule is Rule.CLAMP:
+            return "the flange would enter the forearm's clamp zone"
         other = (
             "an obstacle" if pair.other in self._hollow[:1] and self._hollow[1:] else f"the {pair.other.name}"
         )

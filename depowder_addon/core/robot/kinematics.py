@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..cell import Arm, Cell
+
+ELBOW = 3  # the link frame
 
 
 def link_frames(arm: Arm, joints: Floats) -> Floats:
@@ -23,6 +25,24 @@ def link_frames(arm: Arm, joints: Floats) -> Floats:
 def tip_frames(cell: Cell, joints: Floats) -> Floats:
     """(n, 4, 4) poses of the tool's tip, z pointing at the work."""
     return link_frames(cell.arm, joints)[:, 6] @ (cell.arm.flange @ cell.tool.tip)
+
+
+def watched_bodies(cell: Cell) -> tuple[Ints, Floats]:
+    """The points whose linear speed is limited: each one's link frame, and (m, 3) its place there.
+
+    They are the elbow, the flange and the tool's tip.
+    """
+    arm, last = cell.arm, len(cell.arm.origins)
+    return np.array([ELBOW, last, last]), np.array(
+        [np.zeros(3), arm.flange[:3, 3], (arm.flange @ cell.tool.tip)[:3, 3]]
+    )
+
+
+def watched_points(cell: Cell, joints: Floats) -> Floats:
+    """(n, m, 3) those points in the Base frame."""
+    carriers, points = watched_bodies(cell)
+    frames = link_frames(cell.arm, joints)[:, carriers, :3]
+    return np.einsum("nmij,mj->nmi", frames[..., :3], points) + frames[..., 3]
 
 
 def dexterity(arm: Arm, joints: Floats) -> Floats:

@@ -1,19 +1,25 @@
 """Which bodies must stay apart, and how far. The planner and the verifier measure this in their own ways."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from enum import Enum, auto
+from functools import cache, cached_property, lru_cache
 from itertools import combinations, product
-from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
 from ..cell import Arm, Cell, Tool
+from ..geometry.containment import closed_shells, winding_numbers
 from ..geometry.convex import convex_pieces
-from ..geometry.mesh import Mesh
-from ..geometry.shapes import box, convex_hull
+from ..geometry.exact import exact_distance, exact_shape
+from ..geometry.mesh import Mesh, joined
+from ..geometry.shapes import box, convex_hull, cylinder
 from ..part import Part
+from .clamp import CLAMP_GAP, FOREARM, clamp_zone
 from .kinematics import link_frames
+
+BUILT_TOUCHING = 0.002  # two links that are built nearer than this work as one
+_SPECK = 1e-5  # half the side of the cube that stands for a point
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +27,7 @@ class Solid:
     name: str
     frame: int  # the link frame that carries it; 0 stands still
     mesh: Mesh  # in that frame
+    encloses: Floats | None = None  # (3,) a point of the arm. A shell round it is a cabinet, and not solid
 
     @cached_property
     def hull(self) -> Mesh:
@@ -32,12 +39,21 @@ class Solid:
         return (self.mesh if len(self.mesh.vertices) < 5000 else box(*self.mesh.bounds)).vertices
 
     @cached_property
+    def interior(self) -> Mesh:
+        """The shells that have an inside. An obstacle's open or enclosing shells are skins."""
+        if self.encloses is None:
+            return self.mesh
+        around = self.encloses[None]
+        return joined(one for one in closed_shells(self.mesh) if abs(winding_numbers(one, around)[0]) < 0.5)
+
+    @cached_property
     def is_convex(self) -> bool:
-        """Closed and equal to its hull, so that the hull can stand for it."""
+        """Solid and equal to its hull, so that the hull can stand for it."""
         return (
             len(self.mesh.faces) < 20_000
             and abs(self.mesh.area - self.hull.area) < 1e-4 * self.hull.area
             and abs(abs(self.mesh.volume) - self.hull.volume) < 1e-4 * self.hull.volume
+            and len(self.interior.faces) > 0
         )
 
     @cached_property
@@ -46,70 +62,83 @@ class Solid:
         return [self.hull] if self.is_convex else convex_pieces(self.mesh)
 
 
+class Rule(Enum):
+    """Why a pair is watched."""
+
+    CLEARANCE = auto()
+    BUILT_CLOSE = auto()  # built too near for the clearance, so they keep half of their built gap
+    CLAMP = auto()  # no bodies, but the shapes that a UR's controller keeps apart
+
+
 @dataclass(frozen=True, eq=False)
 class Pair:
     mover: Solid  # the one farther along the arm
     other: Solid
     clearance: float
+    rule: Rule = Rule.CLEARANCE
     may_touch: bool = False  # in a contact stroke
-    built_close: bool = False  # two links that are always near, which says nothing about a motion
 
 
 def watched_pairs(cell: Cell, part: Part, clearance: float) -> list[Pair]:
     """The tool's pairs first and the base's last. The part's `Solid` holds `part.mesh` itself."""
     links, tools, built = _arm_solids(cell.arm, cell.tool, tuple(cell.home))
     work = Solid("part", 0, part.mesh)
-    fixtures = [Solid(body.name, 0, body.mesh) for body in cell.fixtures if body.mesh.faces.size]
+    moving = next(solid for solid in (*links, *tools) if solid.frame)
+    inside = link_frames(cell.arm, cell.home)[0, moving.frame, :3] @ [*moving.mesh.bounds.mean(axis=0), 1]
+    fixtures = [
+        Solid(body.name, 0, body.mesh, inside if body in cell.obstacles else None)
+        for body in cell.fixtures
+        if body.mesh.faces.size
+    ]
 
     pairs = []
     for mover, other in product([*tools, *reversed(links)], [work, *fixtures]):
         # The base is bolted down, and the user may have modelled what it is bolted to.
         if mover.frame > 0 or other is work or (cell.holder and other.mesh is cell.holder.mesh):
-            pairs.append(
-                Pair(mover, other, clearance, bool(cell.tool.pad) and mover is tools[0] and other is work)
-            )
-    pairs += [Pair(tool, link, clearance) for tool, link in product(tools, links[:-1])]
-
-    for (i, other), (j, mover) in combinations(enumerate(links), 2):
-        if j > i + 2:
+            pressed = bool(cell.tool.pad) and mover is tools[0] and other is work
+            pairs.append(Pair(mover, other, clearance, may_touch=pressed))
+    for (mover, other), gap in built.items():
+        if gap >= 2 * clearance and gap > BUILT_TOUCHING:
             pairs.append(Pair(mover, other, clearance))
-        elif j == i + 2 and built[i] > 0.002:
-            # With one link between them, two links may be built closer than any clearance.
-            pairs.append(Pair(mover, other, min(clearance, built[i] / 2), built_close=True))
-    return pairs
+        elif gap > BUILT_TOUCHING or mover in tools:
+            pairs.append(Pair(mover, other, gap / 2, Rule.BUILT_CLOSE))
+    return pairs + _clamp_pairs(cell.arm)
+
+
+def _clamp_pairs(arm: Arm) -> list[Pair]:
+    """The ball is a point that keeps its radius more."""
+    if arm.clamp_margin is None or (zone := clamp_zone(arm)) is None:
+        return []
+    flange = Solid("flange", len(arm.origins), box(arm.flange[:3, 3] - _SPECK, arm.flange[:3, 3] + _SPECK))
+    tube = Solid("forearm", FOREARM, cylinder(zone.tube[0], zone.tube[1], zone.tube_radius))
+    return [Pair(flange, tube, zone.flange_radius + CLAMP_GAP + arm.clamp_margin, Rule.CLAMP)]
 
 
 @lru_cache(maxsize=2)
 def _arm_solids(
     arm: Arm, tool: Tool, home: tuple[float, ...]
-) -> tuple[list[Solid], list[Solid], list[float]]:
-    """The links, the tool's bodies, and each link's gap to the next but one with the arm unfolded."""
+) -> tuple[list[Solid], list[Solid], dict[tuple[Solid, Solid], float]]:
+    """The links, the tool's bodies, and the pairs among them that a motion could bring together.
+
+    The tool counts as one more link. With one link between them, two may be built closer than any
+    clearance, so these pairs come with their gap when the arm is unfolded. The others' is infinite.
+    """
+    last = len(arm.origins)
     links = [Solid(link.name, k, link.mesh) for k, link in enumerate(arm.links) if link.mesh.faces.size]
-    tools = [Solid(body.name, 6, body.mesh.transformed(arm.flange)) for body in (tool.pad, tool.body) if body]
-    unfolded, built = link_frames(arm, np.array([home, np.clip(0, arm.lower, arm.upper)])), []
-    shapes = [exact_shape(link.mesh) for link in links]
-    for k in range(len(links) - 2):
-        poses = np.linalg.solve(unfolded[:, links[k].frame], unfolded[:, links[k + 2].frame])
-        built.append(max(exact_distance(shapes[k + 2], pose, shapes[k]) for pose in poses))
+    tools = [Solid(one.name, last, one.mesh.transformed(arm.flange)) for one in (tool.pad, tool.body) if one]
+    unfolded = link_frames(arm, np.array([home, np.clip(0, arm.lower, arm.upper)]))
+    shape = cache(lambda solid: exact_shape(solid.mesh))
+    built = {}
+    for other, mover in [*product(links, tools), *combinations(links, 2)]:
+        apart = mover.frame + (mover in tools) - other.frame
+        if apart >= 2:
+            built[mover, other] = np.inf
+        if apart >= 2 and sum(other.frame < link.frame < other.frame + apart for link in links) < 2:
+            poses = np.linalg.solve(unfolded[:, other.frame], unfolded[:, mover.frame])
+            built[mover, other] = max(exact_distance(shape(mover), pose, shape(other)) for pose in poses)
+            if mover in tools and built[mover, other] == 0:  # a tool that digs into the wrist is a fault
+                built[mover, other] = np.inf
     return links, tools, built
-
-
-def exact_shape(mesh: Mesh) -> Any:
-    import fcl
-
-    model = fcl.BVHModel()
-    model.beginModel(len(mesh.vertices), len(mesh.faces))
-    model.addSubModel(mesh.vertices, mesh.faces)
-    model.endModel()
-    return model
-
-
-def exact_distance(shape: Any, pose: Floats, other: Any) -> float:
-    """Between two `exact_shape`s' triangles, the first at `pose` in the other's frame. By FCL."""
-    import fcl
-
-    moved = fcl.CollisionObject(shape, fcl.Transform(pose[:3, :3], pose[:3, 3]))
-    return max(float(fcl.distance(moved, fcl.CollisionObject(other))), 0.0)
 
 
 def levers(cell: Cell, vertices: Floats, frame: int, other: Solid) -> tuple[Floats, float]:

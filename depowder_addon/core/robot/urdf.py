@@ -84,12 +84,7 @@ def read_chain(path: Path) -> Chain:
     links = {link.get("name", ""): link for link in robot.findall("link")}
     ancestry = {name: _joints_above(name, joints) for name in links}
     turning = {name: [j for j in above if j.get("type") in _TURNING] for name, above in ancestry.items()}
-    ends = [name for name in links if len(turning[name]) == 6]
-    if not ends or any(j.get("type") not in (*_TURNING, "fixed") for j in ancestry[ends[0]][:-1]):
-        raise InputError(
-            f"{path.name} has no chain of six revolute joints. Depowder plans for six-axis arms."
-        )
-    end = "tool0" if "tool0" in ends else max(ends, key=lambda name: len(ancestry[name]))
+    end = _flange_link(path, ancestry)
     axes = turning[end]
 
     at_zero = {name: _pose_at_zero(above) for name, above in ancestry.items()}
@@ -113,6 +108,27 @@ def read_chain(path: Path) -> Chain:
         tuple(shapes["visual"]),
         tuple(shapes["collision"]),
     )
+
+
+def _flange_link(path: Path, ancestry: dict[str, list[Any]]) -> str:
+    """`tool0`, or else the end of the arm. Past its sixth joint, only a gripper's fingers may move."""
+    moving = {name: [j for j in above if j.get("type") != "fixed"] for name, above in ancestry.items()}
+    sevenths = {joints[6] for joints in moving.values() if len(joints) > 6}
+    ends = [name for name in ancestry if len(moving[name]) == 6 and len(sevenths) != 1] or list(ancestry)
+    end = (
+        "tool0"
+        if "tool0" in ancestry
+        else max(ends, key=lambda n: (len(moving[n]), len(ancestry[n])), default="")
+    )
+    axes = moving.get(end, [])
+    if len(axes) != 6 or any(joint.get("type") not in _TURNING for joint in axes):
+        sliding = sum(joint.get("type") not in _TURNING for joint in axes)
+        raise InputError(
+            f"{path.name} has {len(axes)} joints from its base to {end or 'its end'}"
+            f"{f', {sliding} of them not revolute' if sliding else ''}. "
+            "Depowder plans for six revolute joints. Fix the others, and name the flange's link tool0."
+        )
+    return end
 
 
 def _parse(path: Path) -> Any:

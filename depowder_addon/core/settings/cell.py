@@ -37,6 +37,17 @@ class CellSettings(Section):
     acceleration: float = setting(
         4.0, "Top acceleration of each joint", unit="rad/s²", low=0.05, high=40, advanced=True
     )
+    linear_speed: float = setting(
+        1.0, "Top speed of the elbow, the flange and what the arm carries", unit="m/s", low=0.01, high=10
+    )
+    clamp_margin: float = setting(
+        0.002,
+        "Kept beyond the zone round a UR's forearm in which its controller stops the arm",
+        unit="m",
+        low=0,
+        high=0.05,
+        advanced=True,
+    )
     calibration: str = setting(
         "", "The arm's own kinematics, as ur_calibration writes them", path=True, advanced=True
     )

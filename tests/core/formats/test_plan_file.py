@@ -137,8 +137,8 @@ def test_an_edit_is_refused(path, value):
         (b"[1, 2]", "not a Depowder plan"),
         (b"[" * 100_000, "damaged"),
         (
-            edited(("version",), 2, sealed=False).encode(),
-            "version 2, and this Depowder reads up to version 1",
+            edited(("version",), 3, sealed=False).encode(),
+            "version 3, and this Depowder reads up to version 2",
         ),
     ],
     ids=["empty", "truncated", "binary", "other JSON", "nested", "newer"],

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from depowder_addon.core.geometry.distance import winding_numbers
+from depowder_addon.core.geometry.containment import winding_numbers
 from depowder_addon.core.geometry.frames import cone_directions, turn_onto, unit, within_cone
 from depowder_addon.core.geometry.rays import first_hits
 from depowder_addon.core.geometry.sampling import sample_surface

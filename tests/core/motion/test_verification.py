@@ -15,14 +15,17 @@ from depowder_addon.core.motion.timing import time_legs
 from depowder_addon.core.motion.verification import verify
 from depowder_addon.core.robot.kinematics import tip_frames
 from depowder_addon.core.trajectory import Trajectory
-from tests.made_cells import DOWN, HOME, block, fcl_gaps, postures_round, ring, workspace_of
+from tests.judge import Judge
+from tests.made_cells import DOWN, HOME, block, part_of, postures_round, ring, workspace_of
 
 WORKSPACE = workspace_of(block())
-CELL, PART = WORKSPACE.cell, WORKSPACE.part
+PART = WORKSPACE.part
+# Bodies and joints alone; the controller's own rules have their own tests.
+CELL = replace(WORKSPACE.cell, arm=replace(WORKSPACE.cell.arm, max_linear_speed=np.inf, clamp_margin=None))
 
 
 def move(*postures):
-    return time_legs([Leg.of(np.array(postures, float))], CELL.arm)
+    return time_legs([Leg.of(np.array(postures, float))], CELL)
 
 
 def tip_at(x, y, z):
@@ -66,10 +69,9 @@ def test_a_wire_between_two_rows_is_found():
     assert isinstance(proof, Breach) and proof.pair.other.name == "wire"
 
 
-def test_an_arm_wholly_inside_a_body_is_refused():
-    cell = replace(CELL, obstacles=(Body("crate", box((-1, -1, -1), (1, 1, 1))),))
-    with pytest.raises(VerificationError, match="the crate"):
-        verify(move(HOME, HOME + 0.1), cell, PART, 0.002)
+def test_an_arm_wholly_inside_the_part_is_refused():
+    with pytest.raises(VerificationError, match="the part"):
+        verify(move(HOME, HOME + 0.1), CELL, part_of(box((-1, -1, -1), (1, 1, 1))), 0.002)
 
 
 def test_only_the_pad_may_touch_and_only_in_contact():
@@ -78,7 +80,7 @@ def test_only_the_pad_may_touch_and_only_in_contact():
 
     def press(height, contact):
         leg = Leg.of(np.array([tip_at(0.24, 0.2, 0.14), tip_at(0.24, 0.2, height)]), contact=contact)
-        return verify(time_legs([leg, leg.reversed()], cell.arm), cell, PART, 0.002)
+        return verify(time_legs([leg, leg.reversed()], cell), cell, PART, 0.002)
 
     assert press(0.119, True) >= 0.002
     with pytest.raises(VerificationError, match="pad"):
@@ -117,13 +119,12 @@ def test_a_broken_limit_is_named(trajectory, cause):
 def test_the_verdict_and_the_gap_agree_with_fcl():
     workspace = workspace_of(ring())
     postures = postures_round(workspace, 40, 5)
-    pairs, gaps = fcl_gaps(workspace.cell, workspace.part, postures)
-    proofs = [
-        prove_clearance(q[None], np.zeros(1, bool), workspace.cell, workspace.part, 0.002) for q in postures
-    ]
+    cell = replace(workspace.cell, arm=CELL.arm)
+    gaps = Judge(cell, workspace.part).least(postures)
+    proofs = [prove_clearance(q[None], np.zeros(1, bool), cell, workspace.part, 0.002) for q in postures]
     safe = np.array([not isinstance(proof, Breach) for proof in proofs])
-    assert 5 < safe.sum() < 35 and (safe == (gaps.min(axis=1) > 0.002)).all()
-    shares = np.array(proofs)[safe] / gaps[safe][:, [not pair.built_close for pair in pairs]].min(axis=1)
+    assert 5 < safe.sum() < 35 and (safe == (gaps > 0.002)).all()
+    shares = np.array(proofs)[safe] / gaps[safe]
     assert ((shares > 0.9499) & (shares <= 1.0001)).all()
 
 

@@ -5,10 +5,12 @@ import pytest
 
 from depowder_addon.core.cell import Body
 from depowder_addon.core.motion.workspace import Workspace
+from depowder_addon.core.robot.clamp import clamp_gaps
 from depowder_addon.core.robot.collision import MARGIN
 from depowder_addon.core.robot.kinematics import link_frames
 from depowder_addon.core.robot.pairs import levers, watched_pairs
-from tests.made_cells import DOWN, block, fcl_gaps, postures_round, ring, workspace_of
+from tests.judge import Judge
+from tests.made_cells import DOWN, block, postures_round, ring, workspace_of
 
 
 @pytest.fixture(scope="module")
@@ -21,12 +23,10 @@ def workspace():
 
 def test_postures_are_free_exactly_where_fcl_finds_room(workspace):
     postures = postures_round(workspace, 40, 0)
-    least, free = (
-        fcl_gaps(workspace.cell, workspace.part, postures)[1].min(axis=1),
-        workspace.collisions.free(postures),
-    )
+    least, free = Judge(workspace.cell, workspace.part).least(postures), workspace.collisions.free(postures)
+    unclamped = clamp_gaps(workspace.cell.arm, postures) > 0.032
     assert 5 < free.sum() < 35
-    assert (least[free] >= 0.002 + MARGIN).all() and (least[~free] < 0.004).all()
+    assert (least[free] >= 0.002 + MARGIN).all() and (least[~free & unclamped] < 0.004).all()
 
 
 def test_a_free_move_is_free_at_every_fine_step_and_a_blocked_one_is_not(workspace):

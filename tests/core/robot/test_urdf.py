@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -32,6 +34,10 @@ def urdf(joints=JOINTS):
     return f'<robot name="stick">{"".join(links + hinges)}{tool}</robot>'
 
 
+def without_shape(link):
+    return re.sub(f'(<link name="l{link}">).*?(</link>)', r"\1\2", urdf())
+
+
 def written(tmp_path, text):
     (tmp_path / "arm.urdf").write_text(text)
     return str(tmp_path / "arm.urdf")
@@ -49,18 +55,27 @@ def test_an_arm_that_is_no_ur_gets_a_verified_plan(tmp_path):
     assert verify_plan(plan) >= 0.002 and plan.findings.figures["cleaned_pct"] > 70
 
 
+def test_a_last_link_with_no_shape_gets_a_rod_and_a_note(tmp_path):
+    arm = load_arm(CellSettings(arm=written(tmp_path, without_shape(6))))
+    assert arm.notes == ("The URDF gives no shape to l6, so a rod 40 mm thick stands for it.",)
+    assert np.allclose(arm.links[6].mesh.bounds, [(-0.02, -0.02, 0), (0.02, 0.02, 0.03)], atol=5e-4)
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("", "not a whole URDF"),
         (urdf()[:400], "not a whole URDF"),
-        (urdf(JOINTS[:5]), "six revolute joints"),
+        (urdf(JOINTS[:5]), "has 5 joints .* six revolute joints"),
+        (urdf([*JOINTS, JOINTS[4]]), "has 7 joints"),
+        (urdf([*JOINTS, JOINTS[4]]).replace("tool0", "end"), "has 7 joints"),
+        (without_shape(3), "no shape to l3"),
         (urdf().replace('velocity="2"', ""), "needs a <limit>"),
         (urdf().replace('"0 1 0"', '"0 0 0"'), "zero axis"),
         (urdf().replace('radius="0.02"', 'radius="wide"'), "radius must be"),
         (urdf().replace("<cylinder", '<mesh filename="gone.stl"'), "gone.stl"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_a_faulty_urdf_is_refused_with_its_cause(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):

@@ -31,7 +31,7 @@ def objections(part: Part, standoff: float, reach: Reach, points: Floats, direct
 
 
 def hidden(part: Part, standoff: float, points: Floats, directions: Floats) -> Bools:
-    return first_hits(part.triangles, points + SKIN * directions, directions, standoff)[0] >= 0
+    return first_hits(part.shadow_casters, points + SKIN * directions, directions, standoff)[0] >= 0
 
 
 def accepted(reasons: list[str]) -> Bools:

@@ -13,7 +13,7 @@ from .digest import content_digest
 from .faults import Malformed, Unknown
 
 FORMAT = "depowder-plan"
-VERSION = 1
+VERSION = 2
 FILE_NAME = "plan.json"
 
 _AT_THE_TOP = ("viewpoints", "strokes")  # of the tool path, where outside tools look for them

@@ -98,6 +98,7 @@ def _fields(kind: type) -> dict[str, _Field]:
             required=item.default is MISSING and item.default_factory is MISSING,
         )
         for item in fields(kind)
+        if not item.metadata.get("derived")
     }
 
 

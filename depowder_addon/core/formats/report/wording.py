@@ -31,7 +31,7 @@ def facts(plan: Plan) -> tuple[str, ...]:
 
 
 def all_notes(plan: Plan) -> list[str]:
-    return list(dict.fromkeys(plan.part.notes + plan.findings.notes))
+    return list(dict.fromkeys(plan.findings.warnings + plan.part.notes + plan.findings.notes))
 
 
 def place_of(problem: Problem) -> str:

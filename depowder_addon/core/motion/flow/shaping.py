@@ -66,7 +66,7 @@ def _first_leg(workspace: Workspace, paths: list[Floats]) -> Leg:
     least = np.zeros(len(controls))
     stations = np.cumsum([len(path) - 1 for path in paths[:-1]])
     least[np.searchsorted(edges, stations)] = 1.5 * workspace.settings.jet.exposure
-    spans = Timing(Leg.of(controls, least=least), workspace.cell.arm).durations
+    spans = Timing(Leg.of(controls, least=least), workspace.cell).durations
     return Leg.of(controls, np.maximum(spans, 0.05))
 
 

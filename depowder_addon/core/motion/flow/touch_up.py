@@ -21,7 +21,7 @@ _SHORTEST_SHUT = 0.3  # seconds; a valve is not shut for less
 
 def touch_up(workspace: Workspace, leg: Leg, demand: Demand, price: float) -> Leg:
     """Slow down where points fall short of their dose, and hurry where all have more than enough."""
-    settings, arm = workspace.settings, workspace.cell.arm
+    settings, cell = workspace.settings, workspace.cell
     target, worth = demand.sample(_POINTS_IN_A_SPOT)
     pieces, shares, widths = jets_along(leg, workspace.cell, target.standoff, target.radius / 4, 32)
     tips, directions = tool_poses(workspace.cell, leg.at(pieces, shares))
@@ -31,8 +31,8 @@ def touch_up(workspace: Workspace, leg: Leg, demand: Demand, price: float) -> Le
     rates = widths[jets] * cosines * (worth[points] > 0) / settings.jet.exposure
     rates = csr_array((rates, (points, pieces[jets])), (len(worth), len(leg.spans)))
 
-    quickest = Timing(leg, arm).durations
-    least = Timing(replace(leg, least=leg.spans), arm).durations
+    quickest = Timing(leg, cell).durations
+    least = Timing(replace(leg, least=leg.spans), cell).durations
     for _ in range(_STEPS):
         dose = rates @ least
         slope = np.exp(-(((dose - _BRINK) / _BLUR) ** 2) / 2) / (2.5 * _BLUR)
@@ -41,7 +41,7 @@ def touch_up(workspace: Workspace, leg: Leg, demand: Demand, price: float) -> Le
         least = np.maximum(least * np.exp(0.03 * np.clip(np.log(gain + 1e-9), -1, 1)), quickest)
     least = np.where(least > 1.001 * quickest, least, 0)
     leg = replace(leg, least=least)
-    return replace(leg, valve=_valve(rates.sum(axis=0) > 0, Timing(leg, arm).durations))
+    return replace(leg, valve=_valve(rates.sum(axis=0) > 0, Timing(leg, cell).durations))
 
 
 def _valve(useful: Bools, durations: Floats) -> Bools:
