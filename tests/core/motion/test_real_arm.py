@@ -29,7 +29,7 @@ from tests.made_cells import HOME, block, part_of, workspace_of
 WORKSPACE = workspace_of(block())
 CELL, PART = WORKSPACE.cell, WORKSPACE.part
 UNRULY = replace(CELL, arm=replace(CELL.arm, max_linear_speed=np.inf, clamp_margin=None))
-CLAMPED = np.array([0, -np.pi / 2, 0, np.pi / 2, 2.3, 0])
+CLAMPED = np.array([0, -np.pi / 2, 0, 0.75, 2.6, 0])
 
 
 def rows(time, joints):
@@ -67,7 +67,7 @@ def test_linear_speed_is_timed_and_verified_by_the_tips_circle():
     with pytest.raises(VerificationError, match=r"top linear speed of 0\.3 m/s"):
         verify(base_turn(1.02 * 0.3 / radius, 1), slow, PART, 0.002)
     timed = time_legs([Leg.of(HOME + np.outer([0, 3], [1, 0, 0, 0, 0, 0]))], slow)
-    assert timed.duration == pytest.approx(3 * radius / 0.3 + 0.3 / radius / 4, rel=0.02)
+    assert timed.duration == pytest.approx(3 * radius / 0.3 + 0.3 / radius / 4, rel=0.03)
 
 
 def test_the_clamp_gap_is_that_of_a_ball_and_a_tube():

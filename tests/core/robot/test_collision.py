@@ -22,7 +22,7 @@ def workspace():
 
 
 def test_postures_are_free_exactly_where_fcl_finds_room(workspace):
-    postures = postures_round(workspace, 40, 0)
+    postures = postures_round(workspace, 70, 0)
     least, free = Judge(workspace.cell, workspace.part).least(postures), workspace.collisions.free(postures)
     unclamped = clamp_gaps(workspace.cell.arm, postures) > 0.032
     assert 5 < free.sum() < 35
