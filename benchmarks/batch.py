@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import trimesh
 
-from depowder_addon.core.sample_part import sample_model
+from depowder_addon.core.inputs.sample_part import sample_model
 
 
 def write_parts(folder: Path) -> Path:

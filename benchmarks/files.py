@@ -18,12 +18,12 @@ from typing import Any
 
 import numpy as np
 
-from depowder_addon.core.errors import DepowderError
-from depowder_addon.core.formats.parts import METRES, read_model
-from depowder_addon.core.formats.plan_file import write_plan
 from depowder_addon.core.geometry.mesh import Mesh
+from depowder_addon.core.inputs.parts import METRES, read_model
+from depowder_addon.core.inputs.preparation import place_model
+from depowder_addon.core.outputs.plan_file import write_plan
 from depowder_addon.core.planner import load_part, plan_part
-from depowder_addon.core.preparation import place_model
+from depowder_addon.core.runtime.errors import DepowderError
 from depowder_addon.core.settings import PRESETS, Settings
 from tests import made_meshes as made
 

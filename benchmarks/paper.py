@@ -12,12 +12,12 @@ import numpy as np
 from pygeodesic.geodesic import PyGeodesicAlgorithmExact
 from scipy.spatial import cKDTree
 
-from depowder_addon.core.arrays import Floats, Ints
 from depowder_addon.core.coverage.viewpoints.clusters import Clusters, cluster_part
 from depowder_addon.core.geometry.geodesics import Geodesics
 from depowder_addon.core.geometry.mesh import Mesh
-from depowder_addon.core.part import Part
-from depowder_addon.core.preparation import read_part
+from depowder_addon.core.inputs.preparation import read_part
+from depowder_addon.core.model.part import Part
+from depowder_addon.core.runtime.arrays import Floats, Ints
 from depowder_addon.core.settings import PRESETS, Settings
 
 ENERGIES = "l1", "l2", "l2n", "l1n"

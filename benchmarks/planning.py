@@ -20,7 +20,7 @@ import numpy as np
 import trimesh
 from stages import clustering_table, tour_table
 
-from depowder_addon.core.formats.plan_file import read_plan
+from depowder_addon.core.outputs.plan_file import read_plan
 from depowder_addon.core.planner import load_part, plan_part
 from depowder_addon.core.robot.kinematics import dexterity
 from depowder_addon.core.settings import PRESETS, Settings

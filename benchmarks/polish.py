@@ -18,11 +18,11 @@ from depowder_addon.core.coverage.polish.cover import cover_survey
 from depowder_addon.core.coverage.polish.loading import place_scan
 from depowder_addon.core.coverage.polish.surface.patches import Survey, fit_patch
 from depowder_addon.core.coverage.polish.surface.regions import grow_regions
-from depowder_addon.core.errors import DepowderError
-from depowder_addon.core.formats.scans import Scan, read_scan
+from depowder_addon.core.inputs.scans import Scan, read_scan
 from depowder_addon.core.motion.tracing import tool_poses
 from depowder_addon.core.planner import load_part, plan_part
-from depowder_addon.core.progress import silent
+from depowder_addon.core.runtime.errors import DepowderError
+from depowder_addon.core.runtime.progress import silent
 from depowder_addon.core.settings import Settings
 
 from . import polish_parts as parts

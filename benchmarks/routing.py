@@ -8,16 +8,16 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from depowder_addon.core.errors import PlanningError
-from depowder_addon.core.formats.layout_file import read_layout
 from depowder_addon.core.routing.actions import goal_of, routing_step
 from depowder_addon.core.routing.layout import Board, Fixture, Layout, Tunnel, octagon, rectangle
+from depowder_addon.core.routing.layout_file import read_layout
 from depowder_addon.core.routing.outlines import merged, polygon, solid_area
 from depowder_addon.core.routing.planning import plan_route
 from depowder_addon.core.routing.polylines import Points, coordinates_of
 from depowder_addon.core.routing.search import find_moves
 from depowder_addon.core.routing.space import divide
 from depowder_addon.core.routing.task import Task, prepare_task
+from depowder_addon.core.runtime.errors import PlanningError
 from depowder_addon.core.settings import Settings
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "examples" / "layout.json"

@@ -21,7 +21,7 @@ import numpy as np
 from depowder_addon.core.controller import library_link
 from depowder_addon.core.controller.link import RobotError
 from depowder_addon.core.controller.sending import Request, execute, prepare_run
-from depowder_addon.core.formats.plan_file import read_plan, write_plan
+from depowder_addon.core.outputs.plan_file import read_plan, write_plan
 from depowder_addon.core.planner import load_part, plan_part
 from depowder_addon.core.settings import Settings
 from tests import made_robots as made

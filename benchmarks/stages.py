@@ -12,8 +12,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from depowder_addon.core.arrays import Floats, Ints
-from depowder_addon.core.coverage.jet import build_target
 from depowder_addon.core.coverage.viewpoints import STRATEGY
 from depowder_addon.core.coverage.viewpoints.clusters import cluster_count, cluster_part
 from depowder_addon.core.coverage.viewpoints.energy import Sites, recentre
@@ -21,13 +19,15 @@ from depowder_addon.core.coverage.viewpoints.jets import Jets
 from depowder_addon.core.coverage.viewpoints.ordering import tour_costs
 from depowder_addon.core.geometry.geodesics import Geodesics
 from depowder_addon.core.geometry.tour import open_tour
+from depowder_addon.core.holding.cells import build_cell
+from depowder_addon.core.inputs.preparation import read_part
+from depowder_addon.core.model.part import Part
+from depowder_addon.core.model.toolpath import reach_anywhere
 from depowder_addon.core.motion.workspace import Workspace
-from depowder_addon.core.part import Part
-from depowder_addon.core.preparation import read_part
-from depowder_addon.core.progress import silent
-from depowder_addon.core.robot.cells import build_cell
+from depowder_addon.core.runtime.arrays import Floats, Ints
+from depowder_addon.core.runtime.progress import silent
 from depowder_addon.core.settings import PRESETS, Settings
-from depowder_addon.core.toolpath import reach_anywhere
+from depowder_addon.core.tools.jet import build_target
 
 Result = TypeVar("Result")
 

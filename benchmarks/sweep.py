@@ -14,12 +14,12 @@ from scipy.spatial import cKDTree
 from depowder_addon.core.coverage.sweep.domain import find_domains
 from depowder_addon.core.coverage.sweep.passes import evenly_along
 from depowder_addon.core.coverage.sweep.sweeping import lay_ground, pass_spacing
-from depowder_addon.core.formats.parts import read_model
-from depowder_addon.core.formats.plan_file import write_plan
-from depowder_addon.core.part import Part
+from depowder_addon.core.inputs.parts import read_model
+from depowder_addon.core.model.part import Part
+from depowder_addon.core.model.toolpath import reach_anywhere
+from depowder_addon.core.outputs.plan_file import write_plan
 from depowder_addon.core.planner import load_part, plan_part
 from depowder_addon.core.settings import Settings
-from depowder_addon.core.toolpath import reach_anywhere
 
 SIZE = 150  # mm, the longest side of a part that comes in no unit
 RAW = ["torus.STL", "wavy_mesh_with_hole.ply", "3holes.off", "fertility.off"]

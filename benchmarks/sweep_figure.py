@@ -14,9 +14,9 @@ from depowder_addon.core.coverage.sweep.passes import evenly_along
 from depowder_addon.core.coverage.sweep.sweeping import Sweep, sweep_domain
 from depowder_addon.core.geometry.mesh import Mesh
 from depowder_addon.core.geometry.sampling import sample_surface
-from depowder_addon.core.review import palette
+from depowder_addon.core.model.toolpath import reach_anywhere
+from depowder_addon.core.outputs.review import palette
 from depowder_addon.core.settings import Settings
-from depowder_addon.core.toolpath import reach_anywhere
 
 DOMAINS = {"Three-hole disc": lambda: holed_disc(3), "Four holes": four_hole_domain, "Three lakes": terrain}
 STEPS = (1, 2, 4, 8, 16)  # mm

@@ -5,7 +5,7 @@ import shapely
 from scipy.spatial import Delaunay
 
 from depowder_addon.core.geometry.mesh import Mesh
-from depowder_addon.core.part import Part
+from depowder_addon.core.model.part import Part
 
 EDGE = 0.003
 

@@ -37,10 +37,10 @@ def main(words: list[str]) -> int:
     if (package := _enabled_package()) is None:
         print("Error: Depowder is not installed in this Blender. Install its zip first.", file=sys.stderr)
         return FAILED
-    errors = import_module(f"{package}.core.errors")
+    errors = import_module(f"{package}.core.runtime.errors")
     code = BAD_INPUT
     try:
-        folder = import_module(f"{package}.core.formats.plan_folder")
+        folder = import_module(f"{package}.core.outputs.plan_folder")
         source, out = (arguments.input or Path(bpy.data.filepath)).resolve(), arguments.out.resolve()
         if source == out / folder.SCENE:
             raise RuntimeError(f"{source.name} would be replaced by its own result. Choose another --out.")

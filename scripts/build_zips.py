@@ -16,8 +16,8 @@ from pathlib import Path
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from depowder_addon.core.formats.atomic import replacing
-from depowder_addon.core.user_cache import cache_folder
+from depowder_addon.core.runtime.atomic import replacing
+from depowder_addon.core.runtime.user_cache import cache_folder
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGE = ROOT / "depowder_addon"

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import bpy  # noqa: F401 (before numba)
 
+from depowder_addon.core.inputs.sample_part import write_sample
 from depowder_addon.core.planner import load_part, plan_part
-from depowder_addon.core.sample_part import write_sample
 from depowder_addon.core.settings import Settings
 from depowder_addon.scene.standalone import save_scene
 

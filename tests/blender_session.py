@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import depowder_addon
-from depowder_addon.core.progress import silent
+from depowder_addon.core.holding.cells import build_cell
+from depowder_addon.core.model.trajectory import Trajectory
 from depowder_addon.core.robot import arms
-from depowder_addon.core.robot.cells import build_cell
+from depowder_addon.core.runtime.progress import silent
 from depowder_addon.core.settings import Settings
-from depowder_addon.core.trajectory import Trajectory
 from depowder_addon.jobs import job, planning
 from tests.made_plans import made_plan
 

@@ -39,7 +39,7 @@ def real_plan(small_part_file):
 
 @pytest.fixture(scope="session")
 def real_plan_file(real_plan, tmp_path_factory):
-    from depowder_addon.core.formats.plan_file import write_plan
+    from depowder_addon.core.outputs.plan_file import write_plan
 
     path = tmp_path_factory.mktemp("plan") / "plan.json"
     write_plan(path, real_plan)

@@ -4,9 +4,9 @@ import numpy as np
 
 from depowder_addon.core.geometry.mesh import Mesh
 from depowder_addon.core.geometry.shapes import box
+from depowder_addon.core.holding.cells import build_cell
+from depowder_addon.core.model.part import Part
 from depowder_addon.core.motion.workspace import Workspace
-from depowder_addon.core.part import Part
-from depowder_addon.core.robot.cells import build_cell
 from depowder_addon.core.settings import Settings
 
 HOME = np.array(Settings().cell.home)

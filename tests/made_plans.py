@@ -4,17 +4,17 @@ from dataclasses import fields, is_dataclass, replace
 
 import numpy as np
 
-from depowder_addon.core.cell import Arm, Body, Cell, Tool
-from depowder_addon.core.findings import Curves, Findings, Layer, Problem, Surface
 from depowder_addon.core.geometry.frames import pose, unit
 from depowder_addon.core.geometry.mesh import Mesh
 from depowder_addon.core.geometry.shapes import box
-from depowder_addon.core.part import Part
-from depowder_addon.core.plan import Plan
+from depowder_addon.core.model.cell import Arm, Body, Cell, Tool
+from depowder_addon.core.model.findings import Curves, Findings, Layer, Problem, Surface
+from depowder_addon.core.model.part import Part
+from depowder_addon.core.model.plan import Plan
+from depowder_addon.core.model.sources import Source
+from depowder_addon.core.model.toolpath import Stroke, ToolPath, Viewpoint
+from depowder_addon.core.model.trajectory import Trajectory
 from depowder_addon.core.settings import Settings
-from depowder_addon.core.sources import Source
-from depowder_addon.core.toolpath import Stroke, ToolPath, Viewpoint
-from depowder_addon.core.trajectory import Trajectory
 
 
 def made_plan(mesh=None, robot=True, name="cube", seed=0):

@@ -21,14 +21,14 @@ from depowder_addon.core.controller.simulator.functions import script_functions
 from depowder_addon.core.controller.simulator.interpreter import start_script
 from depowder_addon.core.controller.simulator.machine import Machine
 from depowder_addon.core.controller.simulator.recording import Recording
-from depowder_addon.core.findings import Findings
 from depowder_addon.core.geometry.shapes import box
-from depowder_addon.core.part import Part
-from depowder_addon.core.plan import Plan
-from depowder_addon.core.robot.cells import build_cell
+from depowder_addon.core.holding.cells import build_cell
+from depowder_addon.core.model.findings import Findings
+from depowder_addon.core.model.part import Part
+from depowder_addon.core.model.plan import Plan
+from depowder_addon.core.model.toolpath import ToolPath
+from depowder_addon.core.model.trajectory import Trajectory
 from depowder_addon.core.settings import Settings
-from depowder_addon.core.toolpath import ToolPath
-from depowder_addon.core.trajectory import Trajectory
 
 needs_ur_rtde = pytest.mark.skipif(not find_spec("rtde_receive"), reason="ur-rtde has no wheel here")
 BOTH_WAYS = ["urscript", pytest.param("ur-rtde", marks=needs_ur_rtde)]

@@ -10,8 +10,8 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from ..core.errors import DepowderError, InputError
-from ..core.version import VERSION
+from ..core.runtime.errors import DepowderError, InputError
+from ..core.runtime.version import VERSION
 from . import commands, interrupts
 
 _FIRST = ("demo", "plan", "batch")  # in the help; the rest follow by name

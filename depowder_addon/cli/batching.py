@@ -8,8 +8,8 @@ from ..core.batch.entry import Entry
 from ..core.batch.finding import find_files
 from ..core.batch.listing import INDEX, TABLE
 from ..core.batch.running import Batch, default_jobs
-from ..core.formats import parts
-from ..core.formats.report.wording import described_figures
+from ..core.inputs import parts
+from ..core.outputs.report.wording import described_figures
 from ..core.settings import Settings
 from .planning import compilation_apart
 from .progress import StageProgress
@@ -41,7 +41,7 @@ def plan_batch(
 
 def _extensions(settings: Settings) -> Sequence[str]:
     if settings.strategy == "polish":
-        from ..core.formats import scans
+        from ..core.inputs import scans
 
         return list(dict.fromkeys(scans.EXTENSIONS + parts.EXTENSIONS))
     return parts.EXTENSIONS

@@ -21,7 +21,7 @@ def add_controller_flags(parser: argparse.ArgumentParser) -> None:
 def controller_settings(options: argparse.Namespace, planned: Settings) -> ControllerSettings:
     if options.settings is None:
         return planned.controller
-    from ..core.formats.settings_file import read_settings
+    from ..core.inputs.settings_file import read_settings
 
     values = read_settings(options.settings)
     return planned.changed({key: values[key] for key in values if key.startswith("controller.")}).controller

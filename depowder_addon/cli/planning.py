@@ -6,12 +6,12 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from ..core.errors import InputError
-from ..core.formats import plan_folder
-from ..core.plan import Plan
-from ..core.progress import Progress
+from ..core.model.plan import Plan
+from ..core.model.sources import record_sources
+from ..core.outputs import plan_folder
+from ..core.runtime.errors import InputError
+from ..core.runtime.progress import Progress
 from ..core.settings import Settings
-from ..core.sources import record_sources
 from .interrupts import exiting_on_interrupt
 from .progress import StageProgress
 from .summary import summarise
@@ -42,7 +42,7 @@ def results_into(folder: Path, make: Callable[[Progress], Plan], blend: bool, fi
     with StageProgress() as bar:
         with exiting_on_interrupt(bar.say):
             bar(first_stage, 0.0)
-            from ..core.compiled import announcing_compilation
+            from ..core.runtime.compiled import announcing_compilation
 
             with announcing_compilation(progress := compilation_apart(bar)):
                 plan = make(progress)
@@ -57,7 +57,7 @@ def results_into(folder: Path, make: Callable[[Progress], Plan], blend: bool, fi
 
 def compilation_apart(bar: StageProgress) -> Progress:
     """Compilation is spread over all stages, so it gets one line of its own instead of the bar."""
-    from ..core.compiled import COMPILING
+    from ..core.runtime.compiled import COMPILING
 
     announce = cache(lambda: bar.say(f"{COMPILING}: this takes up to a minute."))
     return lambda stage, fraction: announce() if stage == COMPILING else bar(stage, fraction)

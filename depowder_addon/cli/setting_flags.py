@@ -44,7 +44,7 @@ def add_setting_flags(parser: argparse.ArgumentParser) -> None:
 def chosen_settings(options: argparse.Namespace) -> Settings:
     values: dict[str, Any] = dict(PRESETS.get(options.preset, {}))
     if options.settings is not None:
-        from ..core.formats.settings_file import read_settings
+        from ..core.inputs.settings_file import read_settings
 
         values |= read_settings(options.settings)
     flags = {key: getattr(options, key) for key in (*FLAGS.values(), "robot")}

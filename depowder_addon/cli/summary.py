@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..core.findings import describe_figure
-from ..core.formats.report.wording import all_notes, described_figures, facts, place_of
-from ..core.plan import Plan
+from ..core.model.findings import describe_figure
+from ..core.model.plan import Plan
+from ..core.outputs.report.wording import all_notes, described_figures, facts, place_of
 
 PROBLEMS_SHOWN = 3
 

@@ -7,17 +7,17 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
-    "DepowderError": "errors",
-    "InputError": "errors",
-    "Plan": "plan",
-    "PlanningError": "errors",
+    "DepowderError": "runtime.errors",
+    "InputError": "runtime.errors",
+    "Plan": "model.plan",
+    "PlanningError": "runtime.errors",
     "Settings": "settings",
-    "VerificationError": "errors",
+    "VerificationError": "runtime.errors",
     "load_part": "planner",
     "plan_part": "planner",
-    "read_plan": "formats.plan_file",
+    "read_plan": "outputs.plan_file",
     "verify_plan": "planner",
-    "write_plan": "formats.plan_file",
+    "write_plan": "outputs.plan_file",
 }
 
 __all__ = list(_HOMES)

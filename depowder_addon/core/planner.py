@@ -4,24 +4,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from .arrays import Floats
-from .cell import Cell
 from .coverage.strategy import find_strategy
-from .errors import InputError, VerificationError
-from .findings import Findings
+from .holding.cells import build_cell
+from .holding.post import holds
+from .inputs.preparation import read_part
+from .model.cell import Cell
+from .model.findings import Findings
+from .model.part import Part
+from .model.plan import Plan
+from .model.toolpath import Viewpoint, reach_anywhere
+from .model.trajectory import Trajectory
 from .motion.program import plan_program, plan_transit
 from .motion.tracing import trace_tool
 from .motion.verification import unplanned_risks, verify, verify_work
 from .motion.workspace import Workspace
-from .part import Part
-from .plan import Plan
-from .preparation import read_part
-from .progress import Progress, silent
-from .robot.cells import build_cell
-from .robot.post import holds
+from .runtime.arrays import Floats
+from .runtime.errors import InputError, VerificationError
+from .runtime.progress import Progress, silent
 from .settings import Settings
-from .toolpath import Viewpoint, reach_anywhere
-from .trajectory import Trajectory
 
 
 def load_part(path: Path | str, settings: Settings) -> Part:
@@ -38,7 +38,7 @@ def plan_part(part: Part, settings: Settings, cell: Cell | None = None, progress
     cell = cell or build_cell(part, settings, strategy.build_tool(settings) if strategy.build_tool else None)
     placement = Findings()
     if settings.placement.mode == "auto":
-        from .motion.placement import place_part
+        from .holding.placement import place_part
 
         part, cell, placement = place_part(part, cell, settings, progress)
     workspace = _workspace(cell, part, settings)

@@ -7,7 +7,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from ..core.errors import DepowderError
+from ..core.runtime.errors import DepowderError
 
 ORDER, PROGRESS, ANSWER, LOG = "order.pickle", "progress.jsonl", "answer.pickle", "log.txt"
 REMARK = -1.0  # as a fraction: this is no stage, but a sentence to show until the job ends

@@ -12,8 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import DepowderError
-from ..core.launcher import child_command, child_environment
+from ..core.runtime.errors import DepowderError
+from ..core.runtime.launcher import child_command, child_environment
 from . import child
 
 

@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from ..core.arrays import Floats, Ints
-from ..core.cell import Body
-from ..core.errors import InputError
-from ..core.formats.plan_file import plan_to_json
 from ..core.geometry.mesh import Mesh
-from ..core.part import Part
-from ..core.plan import Plan
-from ..core.progress import Progress
-from ..core.review.edits import Edit, edited_viewpoints
+from ..core.model.cell import Body
+from ..core.model.part import Part
+from ..core.model.plan import Plan
+from ..core.model.sources import record_sources
+from ..core.outputs.plan_file import plan_to_json
+from ..core.outputs.review.edits import Edit, edited_viewpoints
+from ..core.runtime.arrays import Floats, Ints
+from ..core.runtime.errors import InputError
+from ..core.runtime.progress import Progress
 from ..core.settings import Settings
-from ..core.sources import record_sources
 from .child import REMARK
 
 
@@ -31,8 +31,8 @@ class Order:
 def plan_order(order: Order, progress: Progress) -> tuple[Plan, str]:
     progress("Preparing the part", 0.0)
     from ..core.coverage.strategy import find_strategy
+    from ..core.holding.cells import build_cell
     from ..core.planner import plan_part
-    from ..core.robot.cells import build_cell
 
     settings, cell = order.settings, None
     with remarking_on_compilation(progress) as stages:
@@ -54,7 +54,7 @@ def replan_edits(plan: Plan, edits: Sequence[Edit], progress: Progress) -> tuple
 
 def order_part(order: Order) -> Part:
     """The part as the order's strategy wants it."""
-    from ..core.preparation import prepare_part
+    from ..core.inputs.preparation import prepare_part
 
     given = order.name, order.mesh, order.matrix, order.settings, order.roles
     if order.settings.strategy == "polish":
@@ -69,7 +69,7 @@ def order_part(order: Order) -> Part:
 @contextmanager
 def remarking_on_compilation(progress: Progress) -> Iterator[Progress]:
     """Compilation is spread over all stages, so it is a remark beside them."""
-    from ..core.compiled import COMPILING, announcing_compilation
+    from ..core.runtime.compiled import COMPILING, announcing_compilation
 
     with announcing_compilation(lambda *_: progress("The first run compiles for up to a minute.", REMARK)):
         yield lambda stage, fraction: None if stage == COMPILING else progress(stage, fraction)

@@ -11,9 +11,9 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..core.arrays import Floats
-from ..core.plan import Plan
-from ..core.progress import Progress
+from ..core.model.plan import Plan
+from ..core.runtime.arrays import Floats
+from ..core.runtime.progress import Progress
 from ..core.settings.controller import ControllerSettings
 from .planning import Order, remarking_on_compilation
 
@@ -131,7 +131,7 @@ def export(
 def touch(order: Order, host: str, probe: float, progress: Progress) -> Floats:
     progress("Reading the robot", 0.0)
     from ..core.controller.locating import read_touch
-    from ..core.part import Part
+    from ..core.model.part import Part
 
     part = Part(order.name, order.matrix, order.mesh.transformed(order.matrix), order.roles)
     return read_touch(host, part, order.settings, probe)

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from ..core.cell import Body
-from ..core.plan import Plan
-from ..core.progress import Progress
+from ..core.model.cell import Body
+from ..core.model.plan import Plan
+from ..core.model.sources import record_sources
 from ..core.routing.layout import Layout
+from ..core.runtime.progress import Progress
 from ..core.settings import Settings
-from ..core.sources import record_sources
 from .planning import _with_text, remarking_on_compilation
 
 

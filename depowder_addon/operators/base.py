@@ -7,7 +7,7 @@ import bpy
 from bpy import props
 from bpy.types import Context, Event, Object
 
-from ..core.errors import DepowderError, InputError
+from ..core.runtime.errors import DepowderError, InputError
 from ..scene import lookup, watcher
 
 

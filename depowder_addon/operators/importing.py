@@ -74,7 +74,7 @@ class ImportNozzle(FileOperator):
         return lookup.why_not_object_mode(context)
 
     def run(self, context: Context) -> None:
-        from ..core.robot.cells import build_nozzle
+        from ..core.holding.cells import build_nozzle
         from ..scene.settings import read_settings
 
         values: dict[str, Any] = {"nozzle.mesh": str(self.path)}
@@ -94,8 +94,8 @@ class ImportNozzle(FileOperator):
 
 def _try_on_cell(context: Context, values: dict[str, Any]) -> None:
     """Keep these settings only if an arm and a nozzle can be built from them."""
+    from ..core.holding.cells import build_nozzle
     from ..core.robot.arms import load_arm
-    from ..core.robot.cells import build_nozzle
     from ..scene.cell import refresh_cell
     from ..scene.settings import read_settings
 

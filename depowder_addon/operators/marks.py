@@ -4,7 +4,7 @@ import bpy
 from bpy import props
 from bpy.types import Context
 
-from ..core.errors import InputError
+from ..core.runtime.errors import InputError
 from ..scene import lookup, view
 from .base import DepowderOperator, select_only
 
@@ -57,7 +57,7 @@ class MarkFaces(MarksOperator):
         return "" if context.scene.depowder.part.mode == "EDIT" else "Click Pick Faces first"
 
     def run(self, context: Context) -> None:
-        from ..core.part import FaceRole
+        from ..core.model.part import FaceRole
         from ..scene import marks
 
         if not marks.mark_selected(context.scene.depowder.part.data, FaceRole[self.role]):
@@ -73,7 +73,7 @@ class PaintFaces(MarksOperator):
     role: props.EnumProperty(name="Mark", items=ROLES)
 
     def run(self, context: Context) -> None:
-        from ..core.part import FaceRole
+        from ..core.model.part import FaceRole
         from ..scene import marks
 
         _enter(context, "VERTEX_PAINT")

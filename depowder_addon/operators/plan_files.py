@@ -26,7 +26,7 @@ class ExportPlan(ExportOperator):
         return why_no_current_plan(context)
 
     def run(self, context: Context) -> None:
-        from ..core.formats.atomic import write_atomically
+        from ..core.runtime.atomic import write_atomically
         from ..scene.storage import current_plan
 
         current_plan(context.scene)
@@ -47,7 +47,7 @@ class ExportReport(ExportOperator):
         return why_no_current_plan(context)
 
     def run(self, context: Context) -> None:
-        from ..core.formats.report import write_report
+        from ..core.outputs.report import write_report
         from ..scene.storage import current_plan
 
         write_report(self.path, current_plan(context.scene))
@@ -66,7 +66,7 @@ class ImportPlan(FileOperator):
         return lookup.why_not_object_mode(context)
 
     def run(self, context: Context) -> None:
-        from ..core.formats.plan_file import read_plan
+        from ..core.outputs.plan_file import read_plan
         from ..scene import adoption, cell
 
         plan, scene = read_plan(self.path), context.scene

@@ -11,7 +11,7 @@ from .cell import set_up, why_no_set_up
 from .running import JobOperator
 
 if TYPE_CHECKING:
-    from ..core.plan import Plan
+    from ..core.model.plan import Plan
     from ..jobs.planning import Order
 
 
@@ -21,7 +21,7 @@ class PlanningOperator(JobOperator):
     _fingerprint = ""
 
     def finish(self, context: Context, result: "tuple[Plan, str]") -> None:
-        from ..core.errors import InputError
+        from ..core.runtime.errors import InputError
         from ..scene import results
 
         if reason := lookup.why_no_cell(context.scene):
@@ -75,7 +75,7 @@ class FindPlacement(PlanningOperator):
         return plan_order, replace(order, settings=order.settings.changed({"placement.mode": "auto"}))
 
     def finish(self, context: Context, result: "tuple[Plan, str]") -> None:
-        from ..core.errors import InputError
+        from ..core.runtime.errors import InputError
         from ..scene import cell, staleness
 
         scene = context.scene

@@ -6,7 +6,7 @@ import bpy
 from bpy import props
 from bpy.types import Context, Event, Menu
 
-from ..core.errors import DepowderError, InputError
+from ..core.runtime.errors import DepowderError, InputError
 from ..core.settings.polish import REGION_CONTROLS
 from ..scene import lookup, polish, view
 from ..scene.settings import declarations, label_of, read_values, write_values

@@ -9,7 +9,7 @@ from bpy import props
 from bpy.app import handlers
 from bpy.types import Context, Event, Menu, Scene
 
-from ..core.errors import DepowderError, InputError
+from ..core.runtime.errors import DepowderError, InputError
 from ..scene import lookup
 from ..scene.settings import read_settings
 from .base import DepowderOperator, ExportOperator, file_filter

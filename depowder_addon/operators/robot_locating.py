@@ -6,7 +6,7 @@ from typing import Any
 from bpy import props
 from bpy.types import Context
 
-from ..core.errors import InputError
+from ..core.runtime.errors import InputError
 from ..scene import lookup, robot
 from ..scene.settings import read_settings
 from .base import DepowderOperator

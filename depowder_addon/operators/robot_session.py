@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import bpy
 from bpy.types import Scene
 
-from ..core.errors import DepowderError
+from ..core.runtime.errors import DepowderError
 from ..scene import robot, view
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from .planning import PlanningOperator
 from .running import JobOperator
 
 if TYPE_CHECKING:
-    from ..core.plan import Plan
+    from ..core.model.plan import Plan
 
 
 class ImportLayout(FileOperator):
@@ -27,8 +27,8 @@ class ImportLayout(FileOperator):
         return lookup.why_not_object_mode(context)
 
     def run(self, context: Context) -> None:
-        from ..core.formats.layout_file import read_layout
         from ..core.routing.checks import check_board
+        from ..core.routing.layout_file import read_layout
         from ..scene.routing_objects import add_layout, ensure_cell
 
         layout = read_layout(self.path)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from bpy.types import Context, Event
 
-from ..core.errors import DepowderError
+from ..core.runtime.errors import DepowderError
 from ..scene import lookup, view, watcher
 from .base import DepowderOperator, census, push_undo_if_changed
 

@@ -9,7 +9,7 @@ import bpy
 from bpy import props
 from bpy.types import Context, Event
 
-from ..core.errors import InputError
+from ..core.runtime.errors import InputError
 from ..core.settings import PRESETS, Settings
 from ..scene import lookup
 from ..scene import settings as scene_settings
@@ -33,7 +33,7 @@ class ImportSettings(FileOperator):
     filter_glob: file_filter(".toml")
 
     def run(self, context: Context) -> None:
-        from ..core.formats.settings_file import read_settings
+        from ..core.inputs.settings_file import read_settings
         from ..scene import cell, shapes
 
         scene, given = context.scene, read_settings(self.path)
@@ -52,7 +52,7 @@ class ExportSettings(ExportOperator):
     file_name = "settings.toml"
 
     def run(self, context: Context) -> None:
-        from ..core.formats.settings_file import write_settings
+        from ..core.inputs.settings_file import write_settings
         from ..scene import cell, shapes
 
         scene = context.scene
@@ -78,7 +78,7 @@ class ApplyPreset(DepowderOperator):
     name: props.StringProperty(name="Name")
 
     def run(self, context: Context) -> None:
-        from ..core.formats.settings_file import read_settings
+        from ..core.inputs.settings_file import read_settings
 
         scene = context.scene
         if self.name.title() in BUILT_IN:
@@ -110,7 +110,7 @@ class SavePreset(DepowderOperator):
             self.layout.label(text="This replaces the preset of that name", icon="ERROR")
 
     def run(self, context: Context) -> None:
-        from ..core.formats.settings_file import write_settings
+        from ..core.inputs.settings_file import write_settings
 
         name = self.name.strip()
         if not name or re.search(r'^\.|[\0-\x1f/\\:*?"<>|]', name):

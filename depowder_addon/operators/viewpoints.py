@@ -5,7 +5,7 @@ from typing import Any
 from bpy import props
 from bpy.types import Context, Event, Object
 
-from ..core.errors import InputError
+from ..core.runtime.errors import InputError
 from ..scene import lookup, watcher
 from .base import DepowderOperator, select_only
 from .planning import PlanningOperator
@@ -147,7 +147,7 @@ class MakeCameras(ViewpointOperator):
     bl_idname, bl_label = "depowder.make_cameras", "Make Cameras"
 
     def run(self, context: Context) -> None:
-        from ..core.review.edits import edited_viewpoints
+        from ..core.outputs.review.edits import edited_viewpoints
         from ..scene import cameras, storage, viewpoints
 
         plan = storage.stored_plan(context.scene)

@@ -2,7 +2,7 @@
 
 from bpy.types import Context
 
-from ..core.review import palette
+from ..core.outputs.review import palette
 from ..operators import marks
 from ..operators.cell import AddObstacles, SelectArm, SetUpCell
 from ..operators.importing import ImportArm, ImportNozzle

@@ -6,7 +6,7 @@ import blf
 import bpy
 from bpy.types import Context
 
-from ..core.errors import InputError
+from ..core.runtime.errors import InputError
 from ..operators.polish import EditRegion, ResetRegions, ToggleRegion
 from ..scene import lookup, polish
 from .widgets import SidebarPanel, hint, paragraph

@@ -8,12 +8,12 @@ import numpy as np
 from bpy.types import Collection, Object, Scene
 from mathutils import Matrix
 
-from ..core.arrays import Floats
 from ..core.geometry.frames import pose
 from ..core.geometry.mesh import Mesh
-from ..core.part import FaceRole, Part
-from ..core.plan import Plan
-from ..core.review import palette
+from ..core.model.part import FaceRole, Part
+from ..core.model.plan import Plan
+from ..core.outputs.review import palette
+from ..core.runtime.arrays import Floats
 from . import cell, lookup, marks, materials, objects, results, rig, shapes
 from .settings import read_settings, write_values
 from .staleness import fingerprint
@@ -42,7 +42,7 @@ def adopt_plan(scene: Scene, plan: Plan, text: str | None = None) -> None:
 
 def import_part(scene: Scene, path: Path, units: str) -> Object:
     """A file's mesh in its own coordinates, so that a plan's `part.matrix` holds for the file too."""
-    from ..core.formats.parts import METRES, read_model
+    from ..core.inputs.parts import METRES, read_model
 
     model, wanted = read_model(path), read_settings(scene).part
     units = wanted.units if units == "auto" else units

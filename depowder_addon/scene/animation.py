@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 from bpy.types import ID, Scene
 
-from ..core.arrays import Floats
-from ..core.plan import Plan
+from ..core.model.plan import Plan
+from ..core.runtime.arrays import Floats
 from . import lookup, objects, rig, view
 
 FIRST_FRAME = 1

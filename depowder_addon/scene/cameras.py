@@ -7,8 +7,8 @@ import bpy
 from bpy.types import Scene
 from mathutils import Vector
 
-from ..core.plan import Plan
-from ..core.toolpath import Viewpoint
+from ..core.model.plan import Plan
+from ..core.model.toolpath import Viewpoint
 from . import lookup, objects
 
 KIND = "camera"

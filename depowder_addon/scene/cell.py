@@ -6,14 +6,14 @@ import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Matrix
 
-from ..core.arrays import Floats
-from ..core.cell import Body, Cell
-from ..core.errors import InputError
 from ..core.geometry.frames import pose
 from ..core.geometry.mesh import Mesh
 from ..core.geometry.shapes import box
-from ..core.part import Part
-from ..core.review import palette
+from ..core.model.cell import Body, Cell
+from ..core.model.part import Part
+from ..core.outputs.review import palette
+from ..core.runtime.arrays import Floats
+from ..core.runtime.errors import InputError
 from ..core.settings import Settings
 from . import lookup, objects, results, rig, shapes, storage, view
 from .settings import file_stamps, read_settings, read_values
@@ -70,7 +70,7 @@ def part_position(scene: Scene) -> Floats:
 def refresh_cell(scene: Scene) -> None:
     """Rebuild what is out of date or missing. This makes objects, so an undo step must follow it."""
     from ..core.coverage.strategy import find_strategy
-    from ..core.robot.cells import build_cell
+    from ..core.holding.cells import build_cell
 
     settings, arm = read_settings(scene), rig.ensure_rig(scene)
     missing = not all(lookup.generated(scene, kind) for kind in ("link", "tool", "holder"))
@@ -91,7 +91,7 @@ def is_built(scene: Scene, settings: Settings) -> bool:
 
 def follow_part(scene: Scene) -> None:
     """Keep the holder under the part. It only moves an object, so it is safe between undo steps."""
-    from ..core.robot.post import build_post
+    from ..core.holding.post import build_post
 
     rig.ensure_rig(scene)
     if not _shows_routing(scene):

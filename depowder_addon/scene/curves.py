@@ -6,9 +6,9 @@ import bpy
 import numpy as np
 from bpy.types import Object, Scene
 
-from ..core.arrays import Floats
 from ..core.geometry.frames import unit
-from ..core.review.drawings import Drawing
+from ..core.outputs.review.drawings import Drawing
+from ..core.runtime.arrays import Floats
 from . import materials, objects
 
 _ARROW_SPACING = 70  # in radii of the line

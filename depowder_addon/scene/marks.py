@@ -8,9 +8,9 @@ import bpy
 import numpy as np
 from bpy.types import Attribute, Mesh, ToolSettings, bpy_prop_collection
 
-from ..core.arrays import Ints
-from ..core.part import FaceRole
-from ..core.review import palette
+from ..core.model.part import FaceRole
+from ..core.outputs.review import palette
+from ..core.runtime.arrays import Ints
 from .lookup import MARKS
 
 COLOURS = {FaceRole[name]: colour for name, colour in palette.MARKS.items()}

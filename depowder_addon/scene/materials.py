@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import Material, ShaderNode
 
-from ..core.review.palette import Colour, to_hex, to_linear
+from ..core.outputs.review.palette import Colour, to_hex, to_linear
 
 
 def plain(colour: Colour, opacity: float = 1.0) -> Material:

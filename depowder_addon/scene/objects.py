@@ -7,10 +7,10 @@ import bpy
 import numpy as np
 from bpy.types import ID, Collection, Object, Scene
 
-from ..core.arrays import Floats
-from ..core.cell import Body
 from ..core.geometry.mesh import Mesh
-from ..core.review.palette import Colour
+from ..core.model.cell import Body
+from ..core.outputs.review.palette import Colour
+from ..core.runtime.arrays import Floats
 from . import lookup, materials
 
 _CREASE = math.radians(35)

@@ -2,7 +2,7 @@
 
 from bpy.types import Scene
 
-from ..core.cell import Body
+from ..core.model.cell import Body
 from ..jobs.planning import Order
 from . import shapes
 from .settings import read_settings

@@ -6,7 +6,7 @@ from typing import Any
 from bpy.types import Object, Scene
 from mathutils import Vector
 
-from ..core.formats.region_controls import format_controls, parse_controls
+from ..core.inputs.region_controls import format_controls, parse_controls
 from . import lookup
 from .settings import locate, read_settings, write_values
 
@@ -18,9 +18,9 @@ def import_scan(scene: Scene, path: Path) -> Object:
     import numpy as np
 
     from ..core.coverage.polish.loading import place_scan, scanned_points
-    from ..core.formats.scans import read_scan
     from ..core.geometry.frames import pose
     from ..core.geometry.mesh import Mesh
+    from ..core.inputs.scans import read_scan
     from . import adoption, shapes
 
     # The arm is not chosen yet, so its reach must not limit the scan's size.

@@ -6,13 +6,13 @@ from dataclasses import asdict, replace
 import numpy as np
 from bpy.types import Object, Scene
 
-from ..core.findings import describe_figure
-from ..core.formats.plan_file import plan_to_json
 from ..core.geometry.frames import unit
 from ..core.geometry.mesh import Mesh
-from ..core.plan import Plan
-from ..core.review import drawings, palette
-from ..core.review.colouring import colour_layer
+from ..core.model.findings import describe_figure
+from ..core.model.plan import Plan
+from ..core.outputs.plan_file import plan_to_json
+from ..core.outputs.review import drawings, palette
+from ..core.outputs.review.colouring import colour_layer
 from . import animation, curves, lookup, materials, objects, polish, routing_cable
 
 _MOST_PROBLEMS = 200

@@ -8,11 +8,11 @@ import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Matrix
 
-from ..core.arrays import Floats
-from ..core.cell import Arm, Cell
 from ..core.geometry.shapes import cylinder
-from ..core.review import palette
+from ..core.model.cell import Arm, Cell
+from ..core.outputs.review import palette
 from ..core.robot.kinematics import link_frames
+from ..core.runtime.arrays import Floats
 from ..core.settings.jet import JetSettings
 from . import lookup, objects
 

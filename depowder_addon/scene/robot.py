@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from bpy import props
 from bpy.types import PropertyGroup, Scene
 
-from ..core.errors import InputError
+from ..core.runtime.errors import InputError
 from . import lookup
 
 if TYPE_CHECKING:

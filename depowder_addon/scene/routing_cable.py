@@ -5,9 +5,9 @@ import math
 import numpy as np
 from bpy.types import Object, Scene
 
-from ..core.plan import Plan
-from ..core.review import palette
-from ..core.review.drawings import Drawing
+from ..core.model.plan import Plan
+from ..core.outputs.review import palette
+from ..core.outputs.review.drawings import Drawing
 from . import animation, curves
 
 COLOUR = palette.from_hex("#22262b")

@@ -4,8 +4,8 @@ import numpy as np
 from bpy.types import Object, Spline
 from mathutils import Matrix
 
-from ..core.arrays import Floats
-from ..core.errors import InputError
+from ..core.runtime.arrays import Floats
+from ..core.runtime.errors import InputError
 
 _SAMPLES = 12  # between two control points
 

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from bpy.types import Object, Scene
 
-from ..core.arrays import Floats
-from ..core.cell import Body
-from ..core.errors import DepowderError, InputError
 from ..core.geometry.frames import pose
 from ..core.geometry.mesh import Mesh
-from ..core.part import Part
+from ..core.model.cell import Body
+from ..core.model.part import Part
 from ..core.routing.layout import Board, Layout
 from ..core.routing.polylines import Points, points_of
+from ..core.runtime.arrays import Floats
+from ..core.runtime.errors import DepowderError, InputError
 from . import lookup, shapes
 from .routing_curves import centre_line
 from .routing_state import layout_objects, members, why_no_layout
@@ -69,7 +69,7 @@ def board_frame(scene: Scene) -> tuple[Floats, complex]:
 
 def read_surroundings(scene: Scene) -> tuple[Body, ...]:
     """What else the arm must keep clear of: the obstacles, and the cell's part on its holder."""
-    from ..core.robot.post import build_post
+    from ..core.holding.post import build_post
 
     ours, part = layout_objects(scene), lookup.part_of(scene)
     others = [item for item in (*lookup.obstacles_of(scene), part) if item is not None and item not in ours]

@@ -7,8 +7,8 @@ from mathutils import Matrix
 
 from ..core.geometry.frames import pose
 from ..core.geometry.shapes import box
-from ..core.plan import Plan
-from ..core.review import palette
+from ..core.model.plan import Plan
+from ..core.outputs.review import palette
 from ..core.routing.layout import Layout, Tunnel, usual_origin
 from ..core.routing.polylines import coordinates_of
 from . import cell, lookup, materials, objects, rig, shapes

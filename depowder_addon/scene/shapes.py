@@ -7,9 +7,9 @@ import numpy as np
 from bpy.types import Depsgraph, Object, Scene
 from mathutils import Matrix
 
-from ..core.arrays import Floats, Ints
-from ..core.errors import InputError
 from ..core.geometry.mesh import Mesh, joined
+from ..core.runtime.arrays import Floats, Ints
+from ..core.runtime.errors import InputError
 from . import lookup, marks
 
 

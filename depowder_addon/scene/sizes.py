@@ -2,9 +2,9 @@
 
 from bpy.types import Object, Scene
 
-from ..core.errors import InputError
-from ..core.formats.parts import METRES
-from ..core.part_size import check_size, suggest_units
+from ..core.inputs.part_size import check_size, suggest_units
+from ..core.inputs.parts import METRES
+from ..core.runtime.errors import InputError
 from ..core.settings import Settings
 from . import lookup
 

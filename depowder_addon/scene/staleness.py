@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from bpy.types import Scene
 
-from ..core.errors import DepowderError
+from ..core.model.sources import file_digest
+from ..core.runtime.errors import DepowderError
 from ..core.settings import STRATEGIES
-from ..core.sources import file_digest
 from . import lookup, shapes
 from .settings import label_of, named_files, read_values
 

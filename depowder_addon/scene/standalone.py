@@ -8,9 +8,9 @@ from pathlib import Path
 
 import bpy
 
-from ..core.errors import InputError
-from ..core.formats.atomic import replacing
-from ..core.plan import Plan
+from ..core.model.plan import Plan
+from ..core.runtime.atomic import replacing
+from ..core.runtime.errors import InputError
 from . import cell, properties, studio, view
 from .adoption import adopt_plan
 

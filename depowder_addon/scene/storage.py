@@ -4,9 +4,9 @@ from functools import lru_cache
 
 from bpy.types import Scene
 
-from ..core.errors import InputError
-from ..core.formats.plan_file import plan_from_json
-from ..core.plan import Plan
+from ..core.model.plan import Plan
+from ..core.outputs.plan_file import plan_from_json
+from ..core.runtime.errors import InputError
 from . import lookup
 from .staleness import why_stale
 

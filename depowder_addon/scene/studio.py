@@ -5,10 +5,10 @@ import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Vector
 
-from ..core.arrays import Floats
 from ..core.geometry.frames import pose, unit
-from ..core.plan import Plan
+from ..core.model.plan import Plan
 from ..core.robot.kinematics import link_frames, tip_frames
+from ..core.runtime.arrays import Floats
 from . import animation, cell, objects
 
 _KIND = "studio"

@@ -7,13 +7,13 @@ import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Vector
 
-from ..core.arrays import Floats
 from ..core.geometry.frames import cone_directions
 from ..core.geometry.mesh import joined
 from ..core.geometry.shapes import convex_hull, cylinder
-from ..core.plan import Plan
-from ..core.review import drawings
-from ..core.review.edits import Edit, onto_surface
+from ..core.model.plan import Plan
+from ..core.outputs.review import drawings
+from ..core.outputs.review.edits import Edit, onto_surface
+from ..core.runtime.arrays import Floats
 from . import lookup, materials, objects, results, shapes
 
 KIND = "viewpoint"

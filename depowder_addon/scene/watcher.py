@@ -11,7 +11,7 @@ import bpy
 from bpy.app import handlers
 from bpy.types import Scene, Window
 
-from ..core.errors import DepowderError
+from ..core.runtime.errors import DepowderError
 from . import lookup, view
 
 _QUIET = 0.25  # seconds without an edit

@@ -7,7 +7,7 @@ import pytest
 import trimesh
 
 from depowder_addon.cli import main
-from depowder_addon.core.formats.plan_file import read_plan
+from depowder_addon.core.outputs.plan_file import read_plan
 from depowder_addon.core.planner import verify_plan
 from tests.made_parts import step
 

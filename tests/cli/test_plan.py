@@ -6,9 +6,9 @@ import pytest
 
 from depowder_addon.cli import build_parser, main
 from depowder_addon.cli.setting_flags import chosen_settings
-from depowder_addon.core.formats.plan_file import read_plan
+from depowder_addon.core.model.sources import file_digest
+from depowder_addon.core.outputs.plan_file import read_plan
 from depowder_addon.core.planner import verify_plan
-from depowder_addon.core.sources import file_digest
 from tests.made_plans import assert_same
 
 DEPOWDER = [sys.executable, "-m", "depowder_addon"]

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from depowder_addon.cli import main
-from depowder_addon.core.formats.plan_file import write_plan
-from depowder_addon.core.formats.settings_file import read_settings
 from depowder_addon.core.geometry.frames import pose
+from depowder_addon.core.inputs.settings_file import read_settings
+from depowder_addon.core.outputs.plan_file import write_plan
 from depowder_addon.core.planner import load_part
 from depowder_addon.core.robot.kinematics import tip_frames
 from depowder_addon.core.robot.postures import Postures

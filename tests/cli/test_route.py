@@ -2,7 +2,7 @@ import json
 
 from benchmarks.routing import EXAMPLE
 from depowder_addon.cli import main
-from depowder_addon.core.formats.plan_file import read_plan
+from depowder_addon.core.outputs.plan_file import read_plan
 
 
 def test_it_prints_the_steps_and_writes_a_plan_that_can_be_exported(tmp_path, capsys):

@@ -3,14 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from depowder_addon.core.cell import Body
-from depowder_addon.core.errors import InputError, PlanningError, VerificationError
 from depowder_addon.core.geometry.frames import pose
 from depowder_addon.core.geometry.shapes import box
+from depowder_addon.core.model.cell import Body
+from depowder_addon.core.model.part import FaceRole
 from depowder_addon.core.motion.tracing import trace_tool
-from depowder_addon.core.part import FaceRole
 from depowder_addon.core.planner import load_part, plan_part, replan_motion, verify_plan
 from depowder_addon.core.robot.kinematics import tip_frames
+from depowder_addon.core.runtime.errors import InputError, PlanningError, VerificationError
 from depowder_addon.core.settings import PRESETS, Settings
 from tests.judge import Judge
 from tests.made_cells import HOME
@@ -65,7 +65,7 @@ def test_disabled_viewpoints_are_given_up(real_plan):
 
 def test_the_jet_stays_off_protected_faces(real_plan):
     from depowder_addon.core.coverage.dose import dose_along
-    from depowder_addon.core.coverage.jet import build_target
+    from depowder_addon.core.tools.jet import build_target
 
     protected = real_plan.part.mesh.normals[:, 0] > 0.5
     plan = plan_part(replace(real_plan.part, roles=np.where(protected, FaceRole.PROTECT, 0)), Settings())

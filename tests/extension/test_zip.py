@@ -15,9 +15,9 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
-from depowder_addon.core.formats.plan_file import read_plan
+from depowder_addon.core.outputs.plan_file import read_plan
 from depowder_addon.core.planner import verify_plan
-from depowder_addon.core.version import VERSION
+from depowder_addon.core.runtime.version import VERSION
 
 ROOT = Path(__file__).parents[2]
 PYTHON = "{}.{}".format(*sys.version_info)

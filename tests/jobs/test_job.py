@@ -4,12 +4,12 @@ from importlib import import_module
 
 import pytest
 
-from depowder_addon.core.errors import DepowderError, InputError
+from depowder_addon.core.runtime.errors import DepowderError, InputError
 from depowder_addon.jobs.job import Job
 
 WORK = """
 import os, time
-from depowder_addon.core.errors import InputError
+from depowder_addon.core.runtime.errors import InputError
 from depowder_addon.jobs.child import REMARK
 
 def add(first, second, progress):

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import trimesh
 
-from depowder_addon.core.formats.parts import EXTENSIONS
+from depowder_addon.core.inputs.parts import EXTENSIONS
 from depowder_addon.core.settings import Settings
 from depowder_addon.operators.importing import MESH_FILES
 from depowder_addon.scene import lookup

@@ -4,9 +4,9 @@ import bpy
 import numpy as np
 import pytest
 
-from depowder_addon.core.errors import InputError, PlanningError
 from depowder_addon.core.geometry.frames import pose
 from depowder_addon.core.planner import verify_plan
+from depowder_addon.core.runtime.errors import InputError, PlanningError
 from depowder_addon.jobs import planning
 from depowder_addon.scene import lookup, sizes
 from depowder_addon.scene.cell import part_position

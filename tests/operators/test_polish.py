@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from depowder_addon.core.formats import scans
+from depowder_addon.core.inputs import scans
 from depowder_addon.jobs import job
 from depowder_addon.operators.polish import SCAN_FILES
 from depowder_addon.scene import polish, shapes, staleness, storage

@@ -8,8 +8,8 @@ import bpy
 import numpy as np
 import pytest
 
-from depowder_addon.core.formats.plan_file import write_plan
 from depowder_addon.core.geometry.frames import pose
+from depowder_addon.core.outputs.plan_file import write_plan
 from depowder_addon.core.robot.postures import Postures
 from depowder_addon.jobs import job
 from depowder_addon.jobs.robot import Mailbox

@@ -4,7 +4,7 @@ import pytest
 from mathutils import Matrix
 
 from benchmarks.routing import EXAMPLE
-from depowder_addon.core.formats.layout_file import read_layout
+from depowder_addon.core.routing.layout_file import read_layout
 from depowder_addon.core.routing.outlines import blocked_area
 from depowder_addon.jobs import job
 from depowder_addon.scene import (

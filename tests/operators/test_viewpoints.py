@@ -4,8 +4,8 @@ import bpy
 import numpy as np
 import pytest
 
+from depowder_addon.core.outputs.review.edits import edited_viewpoints
 from depowder_addon.core.planner import verify_plan
-from depowder_addon.core.review.edits import edited_viewpoints
 from depowder_addon.jobs import job
 from depowder_addon.operators.base import select_only
 from depowder_addon.scene import lookup, viewpoints

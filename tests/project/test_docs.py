@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from depowder_addon.cli import main
-from depowder_addon.core.formats.plan_file import plan_to_json, read_plan, write_plan
-from depowder_addon.core.formats.settings_file import read_settings
+from depowder_addon.core.inputs.settings_file import read_settings
+from depowder_addon.core.outputs.plan_file import plan_to_json, read_plan, write_plan
 from tests.made_plans import made_plan
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -11,7 +11,7 @@ import pytest
 
 from depowder_addon import core
 from depowder_addon.cli import build_parser
-from depowder_addon.core.formats.plan_file import plan_to_json
+from depowder_addon.core.outputs.plan_file import plan_to_json
 from depowder_addon.core.settings import Settings
 from tests.blender_session import enabled
 from tests.made_plans import made_plan

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 import pytest
 
-from depowder_addon.core.part import FaceRole
+from depowder_addon.core.model.part import FaceRole
 from depowder_addon.scene import lookup
 from depowder_addon.scene.orders import read_order
 from tests.blender_session import add_cube, refusal

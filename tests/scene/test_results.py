@@ -8,10 +8,10 @@ from mathutils import Vector
 from PIL import Image
 
 import depowder_addon
-from depowder_addon.core.cell import Body
-from depowder_addon.core.formats.plan_file import plan_to_json, write_plan
 from depowder_addon.core.geometry.shapes import box
-from depowder_addon.core.review.colouring import colour_layer
+from depowder_addon.core.model.cell import Body
+from depowder_addon.core.outputs.plan_file import plan_to_json, write_plan
+from depowder_addon.core.outputs.review.colouring import colour_layer
 from depowder_addon.scene import lookup, standalone, studio
 from depowder_addon.scene.adoption import adopt_plan
 from depowder_addon.scene.orders import read_order

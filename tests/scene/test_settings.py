@@ -4,7 +4,7 @@ import random
 import bpy
 import pytest
 
-from depowder_addon.core.formats import settings_file
+from depowder_addon.core.inputs import settings_file
 from depowder_addon.core.settings import PRESETS, STRATEGIES, Settings
 from depowder_addon.operators import settings_files
 from depowder_addon.scene.cell import part_position

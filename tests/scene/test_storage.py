@@ -14,7 +14,7 @@ from depowder_addon.scene.storage import current_plan
 from tests.blender_session import add_cube, refusal
 
 SAMPLE = Path(__file__).with_name("scene-version-1.json")
-PLAN = Path(__file__).parents[1] / "core/formats/plan-version-1.json"
+PLAN = Path(__file__).parents[1] / "core/outputs/plan-version-1.json"
 
 
 @pytest.fixture

@@ -24,7 +24,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from ...core.sample_part import write_sample
+    from ...core.inputs.sample_part import write_sample
     from ..planning import clear_results, plan_into
 
     clear_results(options.out)

@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from ...core.errors import InputError
+from ...core.runtime.errors import InputError
 from ..controller_flags import add_controller_flags, controller_settings, plan_folder
 
 _SUFFIXES = {"urscript": ".script", "csv": ".csv"}
@@ -34,7 +34,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(options: argparse.Namespace) -> None:
     from ...core.controller.programming import export_program
-    from ...core.formats.plan_file import FILE_NAME, read_plan
+    from ...core.outputs.plan_file import FILE_NAME, read_plan
 
     plan = read_plan(options.plan)
     source = options.plan / FILE_NAME if options.plan.is_dir() else options.plan

@@ -4,7 +4,7 @@ import argparse
 import math
 from pathlib import Path
 
-from ...core.errors import InputError
+from ...core.runtime.errors import InputError
 from ..setting_flags import add_setting_flags, chosen_settings
 
 
@@ -39,7 +39,7 @@ def run(options: argparse.Namespace) -> None:
     import numpy as np
 
     from ...core.controller.locating import locate, read_touch
-    from ...core.formats.settings_file import write_settings
+    from ...core.inputs.settings_file import write_settings
     from ...core.planner import load_part
 
     settings = chosen_settings(options).changed({"part.in_place": False, "placement.mode": "fixed"})

@@ -43,10 +43,10 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 def run(options: argparse.Namespace) -> None:
     from dataclasses import replace
 
-    from ...core.formats.layout_file import read_layout
-    from ...core.plan import Plan
-    from ...core.progress import Progress
-    from ...core.sources import record_sources
+    from ...core.model.plan import Plan
+    from ...core.model.sources import record_sources
+    from ...core.routing.layout_file import read_layout
+    from ...core.runtime.progress import Progress
     from ..planning import clear_results, results_into
 
     def make(progress: Progress) -> Plan:
@@ -61,7 +61,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _settings(options: argparse.Namespace) -> Settings:
-    from ...core.formats.settings_file import read_settings
+    from ...core.inputs.settings_file import read_settings
 
     values: dict[str, Any] = {} if options.settings is None else read_settings(options.settings)
     values.pop("strategy", None)  # polish would bring its own arm, clearance and force

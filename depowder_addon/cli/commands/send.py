@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...core.errors import InputError
+from ...core.runtime.errors import InputError
 from ..controller_flags import add_controller_flags, controller_settings, plan_folder
 from ..progress import StageProgress
 
@@ -46,7 +46,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ...core.controller.sending import Request, execute, prepare_run
-    from ...core.formats.plan_file import read_plan
+    from ...core.outputs.plan_file import read_plan
 
     plan = read_plan(options.plan)
     settings, logs = (

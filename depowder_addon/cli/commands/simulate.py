@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...core.errors import InputError
+from ...core.runtime.errors import InputError
 from ...core.settings.cell import ARMS, CellSettings
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ def _machine(options: argparse.Namespace) -> Machine:
 
     from ...core.controller.simulator.compliance import planned_surface
     from ...core.controller.simulator.machine import Machine
-    from ...core.formats.plan_file import read_plan
+    from ...core.outputs.plan_file import read_plan
     from ...core.robot.arms import load_arm
 
     if options.plan is None:
@@ -122,7 +122,7 @@ def _take_events(simulator: Simulator) -> None:
 
 def _record(simulator: Simulator, path: Path) -> None:
     from ...core.controller.simulator.recording import Recording
-    from ...core.formats.atomic import write_atomically
+    from ...core.runtime.atomic import write_atomically
 
     # On a thread, since the sender is still waiting to hear that the arm has stopped.
     def save(recording: Recording) -> None:

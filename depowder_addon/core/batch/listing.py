@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from urllib.parse import quote
 
-from ..findings import describe_figure
-from ..formats.atomic import write_atomically
-from ..formats.plan_folder import PLAN, REPORT
-from ..formats.report.markup import Markup, figure_list, page, table, tag
-from ..formats.report.wording import leading_first
+from ..model.findings import describe_figure
+from ..outputs.plan_folder import PLAN, REPORT
+from ..outputs.report.markup import Markup, figure_list, page, table, tag
+from ..outputs.report.wording import leading_first
+from ..runtime.atomic import write_atomically
 from .entry import Entry
 
 TABLE = "batch.csv"

@@ -6,13 +6,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..errors import InputError
-from ..formats import plan_folder
-from ..formats.plan_file import read_plan
-from ..formats.report import write_report
-from ..formats.report.wording import all_notes
-from ..plan import Plan
-from ..progress import Progress
+from ..model.plan import Plan
+from ..outputs import plan_folder
+from ..outputs.plan_file import read_plan
+from ..outputs.report import write_report
+from ..outputs.report.wording import all_notes
+from ..runtime.errors import InputError
+from ..runtime.progress import Progress
 from ..settings import Settings
 from .survey import Piece
 
@@ -49,9 +49,9 @@ def _earlier_plan(piece: Piece, settings: Settings, folder: Path) -> Plan | None
 
 
 def _new_plan(piece: Piece, settings: Settings, progress: Progress) -> Plan:
-    from ..compiled import announcing_compilation
+    from ..inputs.preparation import place_model
     from ..planner import load_part, plan_part
-    from ..preparation import place_model
+    from ..runtime.compiled import announcing_compilation
 
     with announcing_compilation(progress):
         progress("Reading the part", 0.0)

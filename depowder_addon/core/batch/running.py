@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from ..compiled import COMPILING, core_count
-from ..errors import InputError
-from ..formats import plan_folder
-from ..progress import Progress, silent
+from ..outputs import plan_folder
+from ..runtime.compiled import COMPILING, core_count
+from ..runtime.errors import InputError
+from ..runtime.progress import Progress, silent
 from ..settings import Settings
 from .entry import Entry
 from .finding import file_labels, folder_names

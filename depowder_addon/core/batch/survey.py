@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from ..coverage.strategy import find_strategy
-from ..formats.parts import Model, read_model, read_objects
-from ..progress import Progress
+from ..inputs.parts import Model, read_model, read_objects
+from ..model.sources import Source, file_digest, record_sources
+from ..runtime.progress import Progress
 from ..settings import Settings
-from ..sources import Source, file_digest, record_sources
 from .finding import folder_names
 
 _GRAIN = 1e-7  # of a part's size: shapes that agree this closely are the same

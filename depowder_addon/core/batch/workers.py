@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any, Self, TypeAlias, TypeVar
 
-from ..errors import DepowderError
-from ..progress import Progress
+from ..runtime.errors import DepowderError
+from ..runtime.progress import Progress
 
 Key = TypeVar("Key")
 Task: TypeAlias = Callable[[Progress], Any]

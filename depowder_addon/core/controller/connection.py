@@ -4,7 +4,7 @@ import select
 import socket
 import time
 
-from ..errors import InputError
+from ..runtime.errors import InputError
 from .link import RobotError
 
 

@@ -10,8 +10,8 @@ from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any
 
-from ..errors import InputError
-from ..launcher import child_command, child_environment
+from ..runtime.errors import InputError
+from ..runtime.launcher import child_command, child_environment
 from . import library_process
 from .link import FREQUENCY, OUTPUT_FIELDS, RobotError, State
 

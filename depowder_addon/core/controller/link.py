@@ -6,9 +6,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import DepowderError
-from ..formats.urscript import handshake
+from ..outputs.urscript import handshake
+from ..runtime.arrays import Floats
+from ..runtime.errors import DepowderError
 from .protocol import Runtime
 
 FREQUENCY = 250.0  # states a second

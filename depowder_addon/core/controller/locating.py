@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
 from ..coverage.strategy import find_strategy
-from ..errors import InputError
 from ..geometry.frames import pose
-from ..part import Part
-from ..robot.cells import build_cell
+from ..holding.cells import build_cell
+from ..model.part import Part
 from ..robot.kinematics import tip_frames
+from ..runtime.arrays import Floats
+from ..runtime.errors import InputError
 from ..settings import Settings
 from .connection import check_host
 from .link import RobotError

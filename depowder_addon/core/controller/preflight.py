@@ -3,7 +3,7 @@
 from contextlib import closing
 from dataclasses import dataclass
 
-from ..cell import Arm
+from ..model.cell import Arm
 from .connection import is_this_computer
 from .dashboard import ask
 from .link import RobotError, State

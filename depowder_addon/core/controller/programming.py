@@ -6,22 +6,22 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Floats
-from ..cell import Arm, Cell
-from ..errors import InputError, VerificationError
-from ..formats.atomic import write_atomically
-from ..formats.trajectory_csv import trajectory_csv
-from ..formats.urscript import LARGEST_PROGRAM, Program
-from ..formats.urscript.curve import STEP, Tolerance, fit_curve, trajectory_joints
-from ..formats.urscript.handshake import START_TOLERANCE
+from ..model.cell import Arm, Cell
+from ..model.plan import Plan
+from ..model.sources import require_current
+from ..model.trajectory import Trajectory
 from ..motion.verification import verify
-from ..plan import Plan
+from ..outputs.trajectory_csv import trajectory_csv
+from ..outputs.urscript import LARGEST_PROGRAM, Program
+from ..outputs.urscript.curve import STEP, Tolerance, fit_curve, trajectory_joints
+from ..outputs.urscript.handshake import START_TOLERANCE
 from ..planner import plan_approach, verify_plan
 from ..robot.kinematics import link_frames
 from ..robot.ur_kinematics import ur_lengths, ur_origins
+from ..runtime.arrays import Floats
+from ..runtime.atomic import write_atomically
+from ..runtime.errors import InputError, VerificationError
 from ..settings.controller import ControllerSettings
-from ..sources import require_current
-from ..trajectory import Trajectory
 from .protocol import turns_without_end
 from .route import Route, route_from
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from enum import IntEnum
 from typing import Any
 
-from ..cell import Arm
+from ..model.cell import Arm
 
 DASHBOARD_PORT = 29999
 PRIMARY_PORT = 30001

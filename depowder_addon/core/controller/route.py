@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..cell import Cell
+from ..model.cell import Cell
+from ..model.trajectory import Trajectory
 from ..robot.kinematics import tip_frames
+from ..runtime.arrays import Bools, Floats
 from ..settings.controller import ControllerSettings
-from ..trajectory import Trajectory
 
 _LIFTING = 0.7  # a lead-out: more than this share of the tip's motion is back along its axis
 _RAMP = 1.1  # a change of pace may add a tenth to the planned top acceleration

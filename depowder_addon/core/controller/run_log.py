@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..trajectory import Trajectory
+from ..model.trajectory import Trajectory
+from ..runtime.errors import InputError
 
 FORMAT = "depowder-run"
 VERSION = 2  # version 1 lacks `speed_scaling`, `slowed` and the controller's messages

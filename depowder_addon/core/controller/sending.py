@@ -9,12 +9,12 @@ from typing import Literal
 
 import numpy as np
 
-from ..formats.urscript import Program
-from ..formats.urscript.handshake import START_TOLERANCE
-from ..plan import Plan
-from ..progress import Progress, silent
+from ..model.plan import Plan
+from ..outputs.urscript import Program
+from ..outputs.urscript.handshake import START_TOLERANCE
+from ..runtime.progress import Progress, silent
+from ..runtime.version import VERSION
 from ..settings.controller import ControllerSettings
-from ..version import VERSION
 from .connection import check_host
 from .library_link import LibraryLink, require_library
 from .link import Link, RobotError, State

@@ -4,7 +4,7 @@ import struct
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..formats.urscript.handshake import offer
+from ..outputs.urscript.handshake import offer
 from . import protocol
 from .connection import Connection
 from .link import FREQUENCY, GO, OUTPUT_FIELDS, InputsInUse, RobotError, State

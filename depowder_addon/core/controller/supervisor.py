@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..formats.urscript import LARGEST_PROGRAM, Program
-from ..formats.urscript.curve import STEP
-from ..formats.urscript.handshake import COMPLAINTS, LARGEST_TOKEN, Status, offer
+from ..outputs.urscript import LARGEST_PROGRAM, Program
+from ..outputs.urscript.curve import STEP
+from ..outputs.urscript.handshake import COMPLAINTS, LARGEST_TOKEN, Status, offer
 from .link import GO, Link, RobotError, State
 from .preflight import machine_fault
 from .protocol import Runtime

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..findings import Findings, Layer
-from ..part import Part
+from ..model.findings import Findings, Layer
+from ..model.part import Part
+from ..model.toolpath import Reach, ToolPath
+from ..model.trajectory import ToolTrace
+from ..runtime.arrays import Floats, Ints
 from ..settings import Settings
-from ..toolpath import Reach, ToolPath
-from ..trajectory import ToolTrace
-from .jet import Target, build_target, strikes
+from ..tools.jet import Target, build_target, strikes
 from .missed import CLEAN, LABELS, NOT_COUNTED, missed_reasons, problem_spots
 
 _FEWEST_POINTS, _POINTS_IN_A_SPOT, _MOST_POINTS = 24_000, 60, 600_000

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..findings import Problem
 from ..geometry.frames import cone_directions, frames_along
 from ..geometry.mesh import Mesh
 from ..geometry.rays import first_hits
 from ..geometry.tree import triangle_tree
-from ..part import Part
-from ..toolpath import HIDDEN, OUT_OF_REACH, Reach
-from .jet import SKIN, Target
-from .protection import PROTECTED
+from ..model.findings import Problem
+from ..model.part import Part
+from ..model.toolpath import HIDDEN, OUT_OF_REACH, Reach
+from ..runtime.arrays import Bools, Floats, Ints
+from ..tools.jet import SKIN, Target
+from ..tools.protection import PROTECTED
 
 LABELS = (
     "clean",

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
-from ..cell import Tool
-from ..findings import Findings
-from ..part import Part
-from ..progress import Progress
+from ..model.cell import Tool
+from ..model.findings import Findings
+from ..model.part import Part
+from ..model.toolpath import Reach, ToolPath
+from ..model.trajectory import ToolTrace
+from ..runtime.progress import Progress
 from ..settings import Settings
-from ..toolpath import Reach, ToolPath
-from ..trajectory import ToolTrace
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..runtime.arrays import Floats, Ints
 from .mesh import Mesh
 
 

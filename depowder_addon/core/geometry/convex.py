@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..compiled import leaf
+from ..runtime.arrays import Floats, Ints
+from ..runtime.compiled import leaf
 from .containment import exactly_welded, shell_numbers
 from .mesh import Mesh
 from .shapes import convex_hull

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..compiled import leaf
+from ..runtime.arrays import Floats, Ints
+from ..runtime.compiled import leaf
 from .tree import TriangleTree
 from .vectors import Vector, along, cross, dot, minus, placed, rotated, scaled, store, unrotated, vector
 

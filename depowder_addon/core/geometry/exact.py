@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..arrays import Floats
+from ..runtime.arrays import Floats
 from .mesh import Mesh
 
 

@@ -5,7 +5,7 @@ from pygeodesic.geodesic import PyGeodesicAlgorithmExact
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Floats, Ints
+from ..runtime.arrays import Floats, Ints
 from .mesh import Mesh
 from .patches import cut_patch, first_path, start_walk
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..runtime.arrays import Bools, Floats, Ints
 
 PACKED = {"packed": True}
 """Field metadata for a large array, which plan.json stores compressed instead of as a list."""

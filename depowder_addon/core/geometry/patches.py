@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..compiled import kernel, leaf
+from ..runtime.arrays import Bools, Floats, Ints
+from ..runtime.compiled import kernel, leaf
 from .mesh import Mesh
 from .vectors import Vector, along, dot, minus, store, vector
 

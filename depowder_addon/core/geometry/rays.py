@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..compiled import in_parallel, kernel, leaf, slices
+from ..runtime.arrays import Floats, Ints
+from ..runtime.compiled import in_parallel, kernel, leaf, slices
 from .tree import STACK, TriangleTree
 from .vectors import Vector, cross, dot, minus, vector
 

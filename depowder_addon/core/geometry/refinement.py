@@ -7,9 +7,9 @@ length, where bisection would give that to the power of 1.6.
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..compiled import kernel, leaf
-from ..errors import InputError
+from ..runtime.arrays import Bools, Floats, Ints
+from ..runtime.compiled import kernel, leaf
+from ..runtime.errors import InputError
 from .mesh import Mesh
 from .repair.grouping import ranks_within, side_ends
 

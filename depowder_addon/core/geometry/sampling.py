@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..runtime.arrays import Floats, Ints
 from .mesh import Mesh
 
 _PLASTIC = 1.324717957244746  # its inverse powers make the most even lattice in two dimensions

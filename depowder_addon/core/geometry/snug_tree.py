@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..compiled import kernel, leaf
+from ..runtime.arrays import Floats, Ints
+from ..runtime.compiled import kernel, leaf
 from .tree import TriangleTree
 from .vectors import Vector, along, cross, dot, minus, scaled, store, vector
 

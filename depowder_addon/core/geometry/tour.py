@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..compiled import kernel, leaf
+from ..runtime.arrays import Floats, Ints
+from ..runtime.compiled import kernel, leaf
 
 KICKS_PER_STOP = 4
 _NEIGHBOURS = 7

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..compiled import kernel
+from ..runtime.arrays import Floats, Ints
+from ..runtime.compiled import kernel
 from .mesh import Mesh
 
 STACK = 128

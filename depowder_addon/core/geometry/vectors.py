@@ -2,8 +2,8 @@
 
 from typing import TypeAlias
 
-from ..arrays import Floats
-from ..compiled import leaf
+from ..runtime.arrays import Floats
+from ..runtime.compiled import leaf
 
 Vector: TypeAlias = tuple[float, float, float]
 

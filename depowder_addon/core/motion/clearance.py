@@ -12,18 +12,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..cell import Cell
-from ..compiled import in_parallel, inner, kernel, leaf, slices
 from ..geometry.containment import shell_points, winding_numbers
 from ..geometry.distance import mesh_distance
 from ..geometry.shapes import box
 from ..geometry.tree import STACK, TriangleTree, triangle_tree
 from ..geometry.vectors import column, minus, unrotated
-from ..part import Part
+from ..model.cell import Cell
+from ..model.part import Part
 from ..robot.chain import place_links
 from ..robot.kinematics import link_frames
 from ..robot.pairs import Pair, Rule, Solid, levers, watched_pairs
+from ..runtime.arrays import Bools, Floats, Ints
+from ..runtime.compiled import in_parallel, inner, kernel, leaf, slices
 
 _GRAZE = 2e-5  # a gap this near to the clearance is refused, so that every step gains
 _LOOK_AHEAD = 0.06

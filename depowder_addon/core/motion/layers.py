@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..compiled import kernel
 from ..robot.postures import Postures
+from ..runtime.arrays import Bools, Floats, Ints
+from ..runtime.compiled import kernel
 
 LONGEST_JOIN = 0.9
 """Radians between the postures of two joined poses, beyond which the arm must leave and come back."""

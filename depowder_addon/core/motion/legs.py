@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Bools, Floats, Ints
 from ..robot.collision import Collisions
+from ..runtime.arrays import Bools, Floats, Ints
 
 _CHORD = 1e-4  # radians between the spline and the polyline that stands for it in collision tests
 

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from ..arrays import Floats
-from ..errors import PlanningError
-from ..findings import Findings
-from ..progress import Progress
-from ..toolpath import OUT_OF_REACH, ToolPath
-from ..trajectory import Trajectory
+from ..model.findings import Findings
+from ..model.toolpath import OUT_OF_REACH, ToolPath
+from ..model.trajectory import Trajectory
+from ..runtime.arrays import Floats
+from ..runtime.errors import PlanningError
+from ..runtime.progress import Progress
 from .legs import Leg, round_corners
 from .stops import plan_stops, rays_of
 from .timing import time_legs

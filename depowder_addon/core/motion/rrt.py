@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
 from ..robot.collision import Collisions
 from ..robot.postures import Postures
+from ..runtime.arrays import Floats, Ints
 
 _ROUNDS, _BATCH = 150, 8
 _STEPS = np.geomspace(0.08, 0.8, _BATCH)  # radians; the short ones get out of tight places

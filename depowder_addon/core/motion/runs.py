@@ -4,11 +4,11 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
 from ..geometry.frames import cone_directions, frames_along, turn_onto, unit, within_cone
+from ..model.toolpath import Stroke, ToolPath
 from ..robot.kinematics import tip_frames
 from ..robot.proximity import FREE
-from ..toolpath import Stroke, ToolPath
+from ..runtime.arrays import Bools, Floats, Ints
 from .layers import LONGEST_JOIN, choose_postures
 from .legs import subdivide
 from .workspace import Workspace

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..compiled import in_parallel
-from ..progress import Progress
-from ..toolpath import Viewpoint
+from ..model.toolpath import Viewpoint
+from ..runtime.arrays import Floats, Ints
+from ..runtime.compiled import in_parallel
+from ..runtime.progress import Progress
 from .layers import choose_postures
 from .legs import Leg, round_corners
 from .transits import Transits

@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..errors import PlanningError
-from ..findings import Findings
 from ..geometry.tour import closed_tour
-from ..progress import Progress
+from ..model.findings import Findings
+from ..model.toolpath import ToolPath
 from ..robot.kinematics import tip_frames
-from ..toolpath import ToolPath
+from ..runtime.arrays import Bools, Floats
+from ..runtime.errors import PlanningError
+from ..runtime.progress import Progress
 from .legs import Leg, round_corners
 from .runs import Marks, mark_strokes, pose_marks
 from .tracing import tool_poses

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
-from ..cell import Cell
-from ..compiled import kernel
+from ..model.cell import Cell
+from ..model.trajectory import LONGEST_STEP, Trajectory
 from ..robot.chain import fastest_points
 from ..robot.kinematics import watched_bodies
-from ..trajectory import LONGEST_STEP, Trajectory
+from ..runtime.arrays import Floats
+from ..runtime.compiled import kernel
 from .legs import Leg, subdivide
 
 _HEADROOM = 0.995

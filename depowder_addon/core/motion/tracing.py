@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..cell import Cell
-from ..coverage.protection import Protection
+from ..model.cell import Cell
+from ..model.trajectory import ToolTrace, Trajectory
 from ..robot.kinematics import tip_frames
-from ..trajectory import ToolTrace, Trajectory
+from ..runtime.arrays import Floats, Ints
+from ..tools.protection import Protection
 from .legs import Leg, subdivide
 
 

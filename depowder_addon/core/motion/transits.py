@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Floats
-from ..compiled import in_parallel
 from ..robot.kinematics import tip_frames
+from ..runtime.arrays import Floats
+from ..runtime.compiled import in_parallel
 from .rrt import connect, shorten
 from .workspace import Workspace
 

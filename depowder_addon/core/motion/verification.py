@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from ..arrays import Floats
-from ..cell import Arm, Cell
-from ..coverage.protection import Protection
-from ..errors import VerificationError
-from ..part import Part
+from ..model.cell import Arm, Cell
+from ..model.part import Part
+from ..model.trajectory import LONGEST_STEP, Trajectory
 from ..robot.clamp import CLAMP_GAP, clamp_gaps
 from ..robot.kinematics import watched_points
 from ..robot.pairs import Rule
+from ..runtime.arrays import Floats
+from ..runtime.errors import VerificationError
 from ..settings import Settings
 from ..settings.cell import CellSettings
-from ..trajectory import LONGEST_STEP, Trajectory
+from ..tools.protection import Protection
 from .clearance import Breach, prove_clearance
 from .tracing import striking_rows
 

@@ -4,16 +4,16 @@ from copy import copy
 
 import numpy as np
 
-from ..arrays import Floats
-from ..cell import Cell
-from ..coverage.protection import PROTECTED, Protection
-from ..errors import InputError
-from ..part import Part
+from ..model.cell import Cell
+from ..model.part import Part
+from ..model.toolpath import OUT_OF_REACH
 from ..robot.collision import UNTRIED, Collisions
 from ..robot.postures import Postures
 from ..robot.proximity import FREE
+from ..runtime.arrays import Floats
+from ..runtime.errors import InputError
 from ..settings import Settings
-from ..toolpath import OUT_OF_REACH
+from ..tools.protection import PROTECTED, Protection
 from .clearance import Breach, prove_clearance
 from .verification import describe
 

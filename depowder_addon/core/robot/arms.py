@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..cell import Arm, Body
-from ..errors import InputError
 from ..geometry.mesh import Mesh, joined
 from ..geometry.shapes import cylinder
+from ..model.cell import Arm, Body
+from ..runtime.errors import InputError
 from ..settings.cell import ARMS, CellSettings
 from .presets.universal import packaged_chain
 from .urdf import Shape, read_chain
@@ -110,7 +110,7 @@ def _shaped(arm: Arm) -> Arm:
 
 
 def _calibrated(arm: Arm, path: Path) -> Arm:
-    from ..formats.calibration import read_calibration
+    from ..inputs.calibration import read_calibration
 
     origins = read_calibration(path)
     if np.abs(origins - arm.origins)[:, :3, 3].max() > 0.01 or np.abs(origins - arm.origins).max() > 0.05:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..compiled import kernel, leaf
 from ..geometry.vectors import Vector, along, column, cross, dot, minus, placed, store, vector
+from ..runtime.arrays import Floats, Ints
+from ..runtime.compiled import kernel, leaf
 
 
 @leaf

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..cell import Arm
+from ..model.cell import Arm
+from ..runtime.arrays import Floats
 from .kinematics import link_frames
 
 CLAMP_GAP = 0.028

@@ -5,14 +5,14 @@ from itertools import product
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..cell import Cell
-from ..compiled import in_parallel, slices
 from ..geometry.convex import pack_hulls
 from ..geometry.mesh import Mesh, joined
 from ..geometry.snug_tree import snug_tree
 from ..geometry.tree import triangle_tree
-from ..part import Part
+from ..model.cell import Cell
+from ..model.part import Part
+from ..runtime.arrays import Bools, Floats, Ints
+from ..runtime.compiled import in_parallel, slices
 from .pairs import BUILT_TOUCHING, Pair, Rule, Solid, levers, watched_pairs
 from .proximity import FREE, OBSTACLES, PART, Scene, first_hits, near_misses
 from .sweeping import sweep

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..cell import Arm
-from ..compiled import in_parallel, slices
+from ..model.cell import Arm
+from ..runtime.arrays import Floats
+from ..runtime.compiled import in_parallel, slices
 from .chain import converge
 from .kinematics import link_frames
 

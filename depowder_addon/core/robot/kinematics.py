@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..cell import Arm, Cell
+from ..model.cell import Arm, Cell
+from ..runtime.arrays import Floats, Ints
 
 ELBOW = 3  # the link frame
 

@@ -7,14 +7,14 @@ from itertools import combinations, product
 
 import numpy as np
 
-from ..arrays import Floats
-from ..cell import Arm, Cell, Tool
 from ..geometry.containment import closed_shells, winding_numbers
 from ..geometry.convex import convex_pieces
 from ..geometry.exact import exact_distance, exact_shape
 from ..geometry.mesh import Mesh, joined
 from ..geometry.shapes import box, convex_hull, cylinder
-from ..part import Part
+from ..model.cell import Arm, Cell, Tool
+from ..model.part import Part
+from ..runtime.arrays import Floats
 from .clamp import CLAMP_GAP, FOREARM, clamp_zone
 from .kinematics import link_frames
 

@@ -5,9 +5,9 @@ from copy import copy
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..cell import Arm, Cell
 from ..geometry.frames import cone_directions, frames_along, pose, unit
+from ..model.cell import Arm, Cell
+from ..runtime.arrays import Floats, Ints
 from ..settings.motion import MotionSettings
 from .chain import converge
 from .general_kinematics import GeneralSolver

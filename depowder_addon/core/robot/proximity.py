@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..compiled import inner, kernel, leaf
 from ..geometry.convex import Hulls, separation
 from ..geometry.snug_tree import SnugTree
 from ..geometry.tree import STACK
 from ..geometry.vectors import Vector, along, cross, dot, minus, placed, scaled, store, vector
+from ..runtime.arrays import Floats, Ints
+from ..runtime.compiled import inner, kernel, leaf
 from .chain import place_links, swing
 
 PART, OBSTACLES = -1, -2

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Floats
-from ..compiled import kernel, leaf
 from ..geometry.vectors import along, column, dot
+from ..runtime.arrays import Floats
+from ..runtime.compiled import kernel, leaf
 from .chain import place_links, swing
 from .proximity import Scene, Scratch, gap, new_scratch, placed_capsule
 

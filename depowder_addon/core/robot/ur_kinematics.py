@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
 from ..geometry.frames import pose
+from ..runtime.arrays import Floats
 
 
 def ur_origins(lengths: Sequence[float]) -> Floats:

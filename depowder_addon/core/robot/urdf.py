@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError
-from ..formats.units import METRES
 from ..geometry.frames import cone_directions, frames_along, pose, unit
 from ..geometry.mesh import Mesh
 from ..geometry.shapes import box, convex_hull, cylinder
+from ..inputs.units import METRES
+from ..runtime.arrays import Floats
+from ..runtime.errors import InputError
 from ..settings.cell import ARMS
 
 _TURNING = ("revolute", "continuous")
@@ -41,7 +41,7 @@ class Shape:
         geometry = self.element.find("geometry/*")
         kind = None if geometry is None else geometry.tag
         if kind == "mesh" and self.file:
-            from ..formats.parts import read_model
+            from ..inputs.parts import read_model
 
             model = read_model(self.file)
             scale = np.multiply(_numbers(geometry, "scale", (1, 1, 1)), METRES[model.units or "m"])

@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from ..arrays import Floats
-from ..findings import Curves
-from ..plan import Plan
+from ..model.findings import Curves
+from ..model.plan import Plan
 from ..robot.kinematics import tip_frames
+from ..runtime.arrays import Floats
 from .cable import CableModel, Move, Side, liftable
 from .gripping import headings
 from .outlines import polygon

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import shapely
 
-from ..errors import InputError
+from ..runtime.errors import InputError
 from .layout import TUNNEL_WALL, Board, Layout, Tunnel
 from .outlines import GRID, polygon
 from .polylines import Points, arcs_of, coordinates_of, show_point

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..findings import Curves, Findings, Layer
+from ..model.findings import Curves, Findings, Layer
+from ..runtime.arrays import Floats, Ints
 from .actions import routing_step
 from .checks import overlapping_fixtures
 from .polylines import Points, subdivided

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..compiled import kernel, leaf
+from ..runtime.arrays import Floats, Ints
+from ..runtime.compiled import kernel, leaf
 from .polylines import Points, arcs_of, points_at
 from .space import OUTSIDE, Borders, Space
 

@@ -3,9 +3,9 @@
 import numpy as np
 import shapely
 
-from ..arrays import Floats
-from ..errors import InputError
 from ..geometry.mesh import Mesh
+from ..runtime.arrays import Floats
+from ..runtime.errors import InputError
 from .layout import TUNNEL_WALL, Fixture, Tunnel, octagon
 from .outlines import pieces
 from .polylines import Points, points_of

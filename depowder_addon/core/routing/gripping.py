@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..toolpath import Stroke, ToolPath
+from ..model.toolpath import Stroke, ToolPath
 from .encoding import Course
 from .search import Made
 from .task import Task

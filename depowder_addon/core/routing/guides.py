@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints
-from ..compiled import inner, kernel
+from ..runtime.arrays import Ints
+from ..runtime.compiled import inner, kernel
 from .cable import AT_THE_MOUTH
 from .encoding import Course, encode, visits, without_slack
 from .matching import distance

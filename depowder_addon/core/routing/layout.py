@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Floats
 from ..geometry.frames import pose
+from ..runtime.arrays import Floats
 from .polylines import Points
 
 CABLE_DIAMETER = 0.006

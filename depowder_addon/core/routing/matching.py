@@ -4,8 +4,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints
-from ..compiled import kernel, leaf
+from ..runtime.arrays import Ints
+from ..runtime.compiled import kernel, leaf
 from .space import OUTSIDE
 
 Kind = Literal["keep", "replace", "remove", "insert"]

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ..cell import Body
-from ..errors import InputError
-from ..findings import Findings
+from ..holding.cells import build_cell
+from ..model.cell import Body
+from ..model.findings import Findings
+from ..model.plan import Plan
 from ..motion.workspace import Workspace
-from ..plan import Plan
 from ..planner import plan_motion
-from ..progress import Progress, silent
-from ..robot.cells import build_cell
+from ..runtime.errors import InputError
+from ..runtime.progress import Progress, silent
 from ..settings import Settings
 from .animation import moving_cable
 from .checks import check_layout

@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Floats
+from ..runtime.arrays import Floats
 
 Points: TypeAlias = NDArray[np.complex128]
 

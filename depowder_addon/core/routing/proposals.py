@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats
+from ..runtime.arrays import Floats
 from .actions import Step
 from .cable import Feed, Move
 from .encoding import Course

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..model.toolpath import OUT_OF_REACH, Reach
 from ..motion.workspace import Workspace
-from ..toolpath import OUT_OF_REACH, Reach
+from ..runtime.arrays import Floats, Ints
 from .layout import Layout
 from .polylines import subdivided
 

@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 from scipy.optimize import minimize
 
-from ..arrays import Floats
-from ..errors import PlanningError
+from ..runtime.arrays import Floats
+from ..runtime.errors import PlanningError
 from .actions import routing_step
 from .encoding import Course
 from .estimates import threaded

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..progress import Progress, silent
+from ..runtime.progress import Progress, silent
 from .actions import routing_step
 from .cable import Move, Side, whole
 from .encoding import Course

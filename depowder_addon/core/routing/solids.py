@@ -3,12 +3,12 @@
 import numpy as np
 import shapely
 
-from ..arrays import Ints
-from ..cell import Body, Tool
 from ..geometry.frames import pose
 from ..geometry.mesh import Mesh, joined
 from ..geometry.shapes import cylinder
-from ..part import FaceRole, Part
+from ..model.cell import Body, Tool
+from ..model.part import FaceRole, Part
+from ..runtime.arrays import Ints
 from ..settings.routing import RoutingSettings
 from .layout import TUNNEL_WALL, Tunnel
 from .outlines import GRID, blocked_area, polygon, triangles

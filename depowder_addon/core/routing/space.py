@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import shapely
 
-from ..arrays import Ints
+from ..runtime.arrays import Ints
 from .layout import Board, Tunnel
 from .outlines import GRID, blocked_area, polygon
 from .polylines import Points

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..arrays import Ints
+from ..runtime.arrays import Ints
 from .polylines import show_point
 from .search import Made
 from .task import Task

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from ..model.toolpath import Reach
 from ..settings import Settings
-from ..toolpath import Reach
 from .actions import Goal, goal_of
 from .cable import CableModel, cable_model
 from .checks import check_layout

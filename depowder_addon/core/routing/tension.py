@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats
-from ..compiled import kernel, leaf
+from ..runtime.arrays import Floats
+from ..runtime.compiled import kernel, leaf
 from .encoding import cross
 from .polylines import Points
 from .walls import Walls, is_clear, shortest_way, spread

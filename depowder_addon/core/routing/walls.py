@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from scipy.sparse.csgraph import shortest_path
 
-from ..arrays import Floats, Ints
-from ..compiled import kernel, leaf
+from ..runtime.arrays import Floats, Ints
+from ..runtime.compiled import kernel, leaf
 from .encoding import cross
 from .outlines import rings
 from .polylines import Points

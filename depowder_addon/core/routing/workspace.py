@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ..arrays import Bools, Floats
-from ..compiled import kernel, leaf
+from ..model.toolpath import Reach
 from ..robot.collision import MARGIN
+from ..runtime.arrays import Bools, Floats
+from ..runtime.compiled import kernel, leaf
 from ..settings import Settings
-from ..toolpath import Reach
 from .layout import Board
 from .outlines import polygon
 from .polylines import Points

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
 
-from ..errors import InputError
+from ..runtime.errors import InputError
 from .cell import CellSettings
 from .controller import ControllerSettings
 from .declaration import Declaration, Section, setting

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar, cast
 
-from ..errors import InputError
+from ..runtime.errors import InputError
 
 Value = TypeVar("Value")
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..errors import InputError
+from ..runtime.errors import InputError
 from .declaration import Section, setting
 
 

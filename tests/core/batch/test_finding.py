@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from depowder_addon.core.batch.finding import file_labels, find_files, folder_names
-from depowder_addon.core.errors import InputError
+from depowder_addon.core.runtime.errors import InputError
 
 
 def test_a_folder_gives_its_parts_once_and_nothing_hidden(tmp_path):

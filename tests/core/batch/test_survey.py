@@ -4,7 +4,7 @@ import numpy as np
 
 from depowder_addon.core.batch.survey import fingerprint
 from depowder_addon.core.geometry.mesh import Mesh
-from depowder_addon.core.sample_part import sample_model
+from depowder_addon.core.inputs.sample_part import sample_model
 from depowder_addon.core.settings import Settings
 
 SAMPLE = sample_model()

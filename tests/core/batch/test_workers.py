@@ -4,7 +4,7 @@ import time
 from functools import partial
 
 from depowder_addon.core.batch.workers import Failure, Workers
-from depowder_addon.core.errors import InputError
+from depowder_addon.core.runtime.errors import InputError
 
 
 def process_number(progress):

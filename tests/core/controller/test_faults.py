@@ -16,7 +16,7 @@ from depowder_addon.core.controller.library_link import LibraryLink
 from depowder_addon.core.controller.link import RobotError
 from depowder_addon.core.controller.sending import execute
 from depowder_addon.core.controller.socket_link import SocketLink
-from depowder_addon.core.errors import InputError
+from depowder_addon.core.runtime.errors import InputError
 from tests.made_robots import (
     BOTH_WAYS,
     needs_ur_rtde,

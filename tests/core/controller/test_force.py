@@ -3,15 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from depowder_addon.core.cell import Body, Tool
 from depowder_addon.core.controller.programming import Verified, make_program
 from depowder_addon.core.controller.route import route_from
 from depowder_addon.core.controller.simulator.compliance import planned_surface
 from depowder_addon.core.geometry.frames import pose
 from depowder_addon.core.geometry.shapes import cylinder
+from depowder_addon.core.model.cell import Body, Tool
+from depowder_addon.core.model.toolpath import Stroke, ToolPath
 from depowder_addon.core.planner import plan_motion
 from depowder_addon.core.robot.kinematics import tip_frames
-from depowder_addon.core.toolpath import Stroke, ToolPath
 from tests.made_robots import BOTH_WAYS, off_path, offline, simulated, swaying_plan, with_controller
 
 TOP = 0.12  # of the block

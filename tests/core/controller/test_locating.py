@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from depowder_addon.core.controller.locating import locate, read_touch
-from depowder_addon.core.errors import InputError
 from depowder_addon.core.geometry.frames import pose
+from depowder_addon.core.runtime.errors import InputError
 
 POINTS = np.array([[0.2, 0.2, 0.1], [0.3, 0.2, 0.1], [0.3, 0.28, 0.1], [0.2, 0.28, 0.1]])
 

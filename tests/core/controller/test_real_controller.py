@@ -16,7 +16,7 @@ from depowder_addon.core.controller.programming import Verified, make_program
 from depowder_addon.core.controller.sending import execute
 from depowder_addon.core.controller.simulator import loader
 from depowder_addon.core.controller.socket_link import SocketLink
-from depowder_addon.core.formats.urscript import Program
+from depowder_addon.core.outputs.urscript import Program
 from tests.made_robots import BOTH_WAYS, off_path, offline
 
 

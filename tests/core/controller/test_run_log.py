@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from depowder_addon.core.controller.run_log import resume_time
-from depowder_addon.core.errors import InputError
+from depowder_addon.core.runtime.errors import InputError
 
 SAMPLE = Path(__file__).with_name("run-version-1.jsonl")
 

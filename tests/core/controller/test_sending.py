@@ -4,19 +4,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from depowder_addon.core.cell import Body
 from depowder_addon.core.controller import sending, supervisor
 from depowder_addon.core.controller.link import RobotError
 from depowder_addon.core.controller.protocol import Runtime
 from depowder_addon.core.controller.sending import execute
-from depowder_addon.core.errors import InputError, PlanningError, VerificationError
 from depowder_addon.core.geometry.shapes import box
+from depowder_addon.core.model.cell import Body
+from depowder_addon.core.model.sources import Source
+from depowder_addon.core.model.toolpath import Stroke
 from depowder_addon.core.motion.clearance import prove_clearance
 from depowder_addon.core.planner import replan_motion
 from depowder_addon.core.robot.arms import load_arm
+from depowder_addon.core.runtime.errors import InputError, PlanningError, VerificationError
 from depowder_addon.core.settings.cell import CellSettings
-from depowder_addon.core.sources import Source
-from depowder_addon.core.toolpath import Stroke
 from tests.made_robots import (
     BOTH_WAYS,
     joints_at,

@@ -9,7 +9,7 @@ from depowder_addon.core.controller.dashboard import ask
 from depowder_addon.core.controller.simulator import Simulator
 from depowder_addon.core.controller.simulator.events import parse_event
 from depowder_addon.core.controller.simulator.interpreter import ScriptError, start_script
-from depowder_addon.core.errors import InputError
+from depowder_addon.core.runtime.errors import InputError
 from tests.made_robots import needs_ur_rtde, offline
 
 JOG = """

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from depowder_addon.core.coverage.dose import assess_jet, dose_along
-from depowder_addon.core.coverage.jet import build_target, strikes
-from depowder_addon.core.coverage.protection import Protection
 from depowder_addon.core.geometry.mesh import joined
 from depowder_addon.core.geometry.shapes import box
-from depowder_addon.core.part import FaceRole
+from depowder_addon.core.model.part import FaceRole
+from depowder_addon.core.model.toolpath import OUT_OF_REACH, ToolPath, reach_anywhere
+from depowder_addon.core.model.trajectory import ToolTrace
 from depowder_addon.core.settings import Settings
-from depowder_addon.core.toolpath import OUT_OF_REACH, ToolPath, reach_anywhere
-from depowder_addon.core.trajectory import ToolTrace
+from depowder_addon.core.tools.jet import build_target, strikes
+from depowder_addon.core.tools.protection import Protection
 from tests.made_cells import DOWN, block, part_of
 
 JET, TOP = Settings().jet, np.array([0.24, 0.2, 0.11])

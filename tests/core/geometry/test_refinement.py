@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from depowder_addon.core.errors import InputError
 from depowder_addon.core.geometry.mesh import Mesh
 from depowder_addon.core.geometry.refinement import refine
+from depowder_addon.core.runtime.errors import InputError
 from tests.made_meshes import block, ring
 
 

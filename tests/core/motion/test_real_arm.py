@@ -5,31 +5,31 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from depowder_addon.core.cell import Arm, Body, Cell, Tool
-from depowder_addon.core.errors import VerificationError
 from depowder_addon.core.geometry.frames import pose
 from depowder_addon.core.geometry.mesh import joined
 from depowder_addon.core.geometry.shapes import box, cylinder
+from depowder_addon.core.model.cell import Arm, Body, Cell, Tool
+from depowder_addon.core.model.part import FaceRole
+from depowder_addon.core.model.trajectory import Trajectory
 from depowder_addon.core.motion.clearance import Breach, prove_clearance, stray_limits
 from depowder_addon.core.motion.legs import Leg
 from depowder_addon.core.motion.timing import time_legs
 from depowder_addon.core.motion.verification import verify
 from depowder_addon.core.motion.workspace import Workspace
-from depowder_addon.core.part import FaceRole
 from depowder_addon.core.planner import plan_part, plan_warnings, verify_plan
 from depowder_addon.core.robot.arms import load_arm
 from depowder_addon.core.robot.clamp import clamp_gaps, clamp_zone
 from depowder_addon.core.robot.kinematics import link_frames
+from depowder_addon.core.runtime.errors import VerificationError
 from depowder_addon.core.settings import Settings
 from depowder_addon.core.settings.cell import CellSettings
-from depowder_addon.core.trajectory import Trajectory
 from tests.judge import Judge, frames_of, ur3e_clamp_gap
 from tests.made_cells import HOME, block, part_of, workspace_of
 
 WORKSPACE = workspace_of(block())
 CELL, PART = WORKSPACE.cell, WORKSPACE.part
 UNRULY = replace(CELL, arm=replace(CELL.arm, max_linear_speed=np.inf, clamp_margin=None))
-CLAMPED = np.array([0, -np.pi / 2, 0, 0.75, 2.6, 0])
+CLAMPED = np.array([0, -np.pi / 2, 0, 0.25, -2.6, 0])
 
 
 def rows(time, joints):

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from depowder_addon.core.errors import PlanningError
-from depowder_addon.core.findings import Findings
-from depowder_addon.core.plan import Plan
+from depowder_addon.core.model.findings import Findings
+from depowder_addon.core.model.plan import Plan
+from depowder_addon.core.model.toolpath import Stroke, ToolPath
 from depowder_addon.core.planner import plan_motion
 from depowder_addon.core.robot.kinematics import tip_frames
-from depowder_addon.core.toolpath import Stroke, ToolPath
+from depowder_addon.core.runtime.errors import PlanningError
 from tests.made_cells import DOWN, block, workspace_of
 
 

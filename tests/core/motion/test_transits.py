@@ -4,15 +4,15 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from depowder_addon.core.cell import Body
-from depowder_addon.core.errors import PlanningError
 from depowder_addon.core.geometry.shapes import box
+from depowder_addon.core.model.cell import Body
 from depowder_addon.core.motion.layers import choose_postures
 from depowder_addon.core.motion.program import plan_transit
 from depowder_addon.core.motion.stops import link_postures
 from depowder_addon.core.motion.transits import Transits
 from depowder_addon.core.motion.verification import verify
 from depowder_addon.core.motion.workspace import Workspace
+from depowder_addon.core.runtime.errors import PlanningError
 from tests.made_cells import DOWN, HOME, block, postures_round, ring, workspace_of
 
 

@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from depowder_addon.core.cell import Body
-from depowder_addon.core.errors import VerificationError
 from depowder_addon.core.geometry.shapes import box
+from depowder_addon.core.model.cell import Body
+from depowder_addon.core.model.trajectory import Trajectory
 from depowder_addon.core.motion import clearance
 from depowder_addon.core.motion.clearance import Breach, prove_clearance
 from depowder_addon.core.motion.legs import Leg
 from depowder_addon.core.motion.timing import time_legs
 from depowder_addon.core.motion.verification import verify
 from depowder_addon.core.robot.kinematics import tip_frames
-from depowder_addon.core.trajectory import Trajectory
+from depowder_addon.core.runtime.errors import VerificationError
 from tests.judge import Judge
 from tests.made_cells import DOWN, HOME, block, part_of, postures_round, ring, workspace_of
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from depowder_addon.core.cell import Body
+from depowder_addon.core.model.cell import Body
 from depowder_addon.core.motion.workspace import Workspace
 from depowder_addon.core.robot.clamp import clamp_gaps
 from depowder_addon.core.robot.collision import MARGIN

@@ -3,10 +3,10 @@ import re
 import numpy as np
 import pytest
 
-from depowder_addon.core.errors import InputError
 from depowder_addon.core.planner import plan_part, verify_plan
 from depowder_addon.core.robot.arms import load_arm
 from depowder_addon.core.robot.kinematics import link_frames
+from depowder_addon.core.runtime.errors import InputError
 from depowder_addon.core.settings import Settings
 from depowder_addon.core.settings.cell import CellSettings
 from tests.made_cells import block

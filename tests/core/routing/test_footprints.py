@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 import shapely
 
-from depowder_addon.core.errors import InputError
 from depowder_addon.core.geometry.frames import pose
 from depowder_addon.core.geometry.mesh import joined
 from depowder_addon.core.geometry.shapes import box, cylinder
 from depowder_addon.core.routing.footprints import fixtures_from, tunnel_from
 from depowder_addon.core.routing.outlines import polygon
+from depowder_addon.core.runtime.errors import InputError
 
 POST = cylinder((0.1, 0.1, 0), (0.1, 0.1, 0.02), 0.01)
 

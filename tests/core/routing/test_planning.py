@@ -5,14 +5,14 @@ import pytest
 import shapely
 
 from benchmarks.routing import EXAMPLE, random_layout
-from depowder_addon.core.errors import InputError
-from depowder_addon.core.formats.layout_file import read_layout
-from depowder_addon.core.formats.plan_file import plan_from_json, plan_to_json
 from depowder_addon.core.geometry.frames import pose, unit
+from depowder_addon.core.outputs.plan_file import plan_from_json, plan_to_json
 from depowder_addon.core.planner import verify_plan
 from depowder_addon.core.robot.kinematics import tip_frames
+from depowder_addon.core.routing.layout_file import read_layout
 from depowder_addon.core.routing.outlines import polygon
 from depowder_addon.core.routing.planning import plan_route
+from depowder_addon.core.runtime.errors import InputError
 from depowder_addon.core.settings import Settings
 
 

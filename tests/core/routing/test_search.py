@@ -5,14 +5,14 @@ import pytest
 import shapely
 
 from benchmarks.routing import EXAMPLE, random_layout
-from depowder_addon.core.errors import InputError, PlanningError
-from depowder_addon.core.formats.layout_file import read_layout
 from depowder_addon.core.routing.cable import whole
 from depowder_addon.core.routing.layout import Board, Fixture, Layout, Tunnel, rectangle
+from depowder_addon.core.routing.layout_file import read_layout
 from depowder_addon.core.routing.outlines import blocked_area
 from depowder_addon.core.routing.reasons import least_length
 from depowder_addon.core.routing.search import find_moves
 from depowder_addon.core.routing.task import prepare_task
+from depowder_addon.core.runtime.errors import InputError, PlanningError
 from depowder_addon.core.settings import Settings
 
 BOARD = read_layout(EXAMPLE).board

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from ...errors import InputError
+from ...runtime.errors import InputError
 from .. import protocol
 from .fields import state_of
 from .loader import Loader

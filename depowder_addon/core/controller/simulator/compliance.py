@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...arrays import Floats
-from ...cell import Arm, Cell
+from ...model.cell import Arm, Cell
+from ...model.trajectory import Trajectory
 from ...robot.kinematics import link_frames, tip_frames
-from ...trajectory import Trajectory
+from ...runtime.arrays import Floats
 
 STIFFNESS = 2e4  # N/m, a soft pad
 _ADMITTANCE = 2e-3  # m/s for each newton that is missing

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import InputError
+from ...runtime.errors import InputError
 from ..protocol import RobotMode, Runtime, Safety
 from . import Simulator
 from .fields import state_of

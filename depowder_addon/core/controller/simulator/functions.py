@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ...arrays import Floats
+from ...runtime.arrays import Floats
 from .interpreter import Pose, Running
 from .machine import Machine
 

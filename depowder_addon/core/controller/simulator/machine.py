@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats
-from ...cell import Arm
+from ...model.cell import Arm
+from ...runtime.arrays import Floats
 from ..messages import Code, Kind, Message
 from ..protocol import RobotMode, Runtime, Safety
 from .compliance import Compliance

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csgraph
 
-from ...arrays import Floats, Ints
-from ...findings import Findings, Layer, Problem
 from ...geometry.frames import unit
-from ...part import Part
+from ...model.findings import Findings, Layer, Problem
+from ...model.part import Part
+from ...model.toolpath import OUT_OF_REACH, Reach, Stroke, ToolPath
+from ...model.trajectory import ToolTrace
+from ...runtime.arrays import Floats, Ints
 from ...settings import Settings
-from ...toolpath import OUT_OF_REACH, Reach, Stroke, ToolPath
-from ...trajectory import ToolTrace
 from .contact import Pad
 from .polylines import distances_along, resampled
 from .scan.neighbourhoods import point_index

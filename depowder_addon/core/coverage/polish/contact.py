@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...arrays import Floats, Ints
-from ...compiled import slices
-from ...errors import InputError
+from ...runtime.arrays import Floats, Ints
+from ...runtime.compiled import slices
+from ...runtime.errors import InputError
 from ...settings import Settings
 from .scan.neighbourhoods import point_index
 from .surface.spline import SplineSurface

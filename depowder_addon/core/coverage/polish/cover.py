@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...errors import InputError, PlanningError
-from ...findings import Findings
-from ...part import Part
-from ...progress import Progress
+from ...model.findings import Findings
+from ...model.part import Part
+from ...model.toolpath import Reach, Stroke, ToolPath
+from ...runtime.errors import InputError, PlanningError
+from ...runtime.progress import Progress
 from ...settings import Settings
-from ...toolpath import Reach, Stroke, ToolPath
 from .assessment import assess, trace_strokes
 from .contact import Pad
 from .ground import map_ground

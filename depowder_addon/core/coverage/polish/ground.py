@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...arrays import Floats, Ints
-from ...part import Part
-from ...toolpath import Stroke
+from ...model.part import Part
+from ...model.toolpath import Stroke
+from ...runtime.arrays import Floats, Ints
 from .assessment import count_passes, trace_strokes
 from .contact import Pad
 from .scan.neighbourhoods import point_index

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.distance import cdist
 
-from ...arrays import Floats
 from ...geometry.tour import open_tour
-from ...toolpath import Stroke
+from ...model.toolpath import Stroke
+from ...runtime.arrays import Floats
 from .contact import Pad
 from .polylines import distances_along, resampled
 from .workspace import Workspace

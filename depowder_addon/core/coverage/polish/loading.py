@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...errors import InputError
-from ...formats.parts import METRES
-from ...formats.scans import Scan, holds_scan, read_scan
 from ...geometry.frames import frames_along, pose, unit
 from ...geometry.mesh import Mesh, joined
 from ...geometry.refinement import refine
-from ...part import FaceRole, Part
-from ...part_size import check_size
-from ...preparation import prepare_part, read_part
+from ...inputs.part_size import check_size
+from ...inputs.parts import METRES
+from ...inputs.preparation import prepare_part, read_part
+from ...inputs.scans import Scan, holds_scan, read_scan
+from ...model.part import FaceRole, Part
+from ...runtime.arrays import Floats, Ints
+from ...runtime.errors import InputError
 from ...settings import Settings
 from .scan.reconstruction import Reconstruction, clean_points, reconstruct
 

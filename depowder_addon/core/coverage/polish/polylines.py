@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats
+from ...runtime.arrays import Bools, Floats
 
 
 def distances_along(line: Floats) -> Floats:

@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...arrays import Floats
-from ...findings import Curves, Findings, Layer, Surface
 from ...geometry.frames import unit
 from ...geometry.mesh import Mesh
-from ...toolpath import Stroke, ToolPath
+from ...model.findings import Curves, Findings, Layer, Surface
+from ...model.toolpath import Stroke, ToolPath
+from ...runtime.arrays import Floats
 from .contact import Pad
 from .polylines import distances_along, runs
 from .scan.neighbourhoods import point_index

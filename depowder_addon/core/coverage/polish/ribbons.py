@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from ...arrays import Floats
-from ...errors import InputError
 from ...geometry.frames import unit
+from ...runtime.arrays import Floats
+from ...runtime.errors import InputError
 from .contact import Pad
 from .surface.spline import SplineSurface
 from .workspace import Workspace

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ...arrays import Floats
+from ...runtime.arrays import Floats
 from .contact import Pad
 from .ground import Ground
 from .polylines import distances_along, resampled, runs

@@ -7,10 +7,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from ...arrays import Bools, Floats
-from ...compiled import slices
-from ...formats.region_controls import region_controls
-from ...part import FaceRole, Part
+from ...inputs.region_controls import region_controls
+from ...model.part import FaceRole, Part
+from ...runtime.arrays import Bools, Floats
+from ...runtime.compiled import slices
 from ...settings import Settings
 from ...settings.polish import PolishSettings
 from .contact import Pad, under_pad

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Bools, Floats, Ints
 from ...geometry.frames import cone_directions, frames_along, unit
 from ...geometry.rays import first_hits
-from ...toolpath import Reach
-from ..jet import SKIN, Target
+from ...model.toolpath import Reach
+from ...runtime.arrays import Bools, Floats, Ints
+from ...tools.jet import SKIN, Target
 from .domain import Domain
 from .forms import factorised
 

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ...compiled import kernel
 from ...geometry.repair.grouping import lowest_linked, next_side
+from ...runtime.arrays import Bools, Floats, Ints
+from ...runtime.compiled import kernel
 from .foliation import Ending, Foliation, Trajectory
 
 

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from ...errors import InputError, PlanningError
-from ...findings import Findings
 from ...geometry.frames import unit
-from ...part import Part
-from ...progress import Progress
+from ...model.findings import Findings
+from ...model.part import Part
+from ...model.toolpath import Reach, Stroke, ToolPath
+from ...runtime.errors import InputError, PlanningError
+from ...runtime.progress import Progress
 from ...settings import Settings
-from ...toolpath import Reach, Stroke, ToolPath
-from ..jet import build_target, strikes
+from ...tools.jet import build_target, strikes
 from .display import show
 from .domain import find_domains
 from .passes import evenly_along

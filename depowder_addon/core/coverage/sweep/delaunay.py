@@ -6,8 +6,8 @@ would each count as a singularity. After these flips no inner weight is negative
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ...compiled import kernel, leaf
+from ...runtime.arrays import Bools, Floats, Ints
+from ...runtime.compiled import kernel, leaf
 
 
 def flip_to_delaunay(corners: Ints, twins: Ints, lengths: Floats) -> Bools:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...findings import Curves, Findings, Layer
 from ...geometry.repair.grouping import next_side
-from ...part import Part
+from ...model.findings import Curves, Findings, Layer
+from ...model.part import Part
+from ...runtime.arrays import Floats, Ints
 from .foliation import Ending
 from .sweeping import Sweep
 

@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ...arrays import Bools, Floats, Ints
 from ...geometry.mesh import Mesh
 from ...geometry.repair.grouping import find_edges, lowest_linked, next_side, side_ends
 from ...geometry.repair.manifold import pair_sides, split_fans
+from ...runtime.arrays import Bools, Floats, Ints
 from .delaunay import flip_to_delaunay
 
 _LEAST_WEIGHT = 1e-5  # every neighbour must pull a little, or the maximum principle is not strict

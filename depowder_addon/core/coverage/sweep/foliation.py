@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ...compiled import kernel
+from ...runtime.arrays import Bools, Floats, Ints
+from ...runtime.compiled import kernel
 from .domain import Domain
 from .forms import holomorphic
 

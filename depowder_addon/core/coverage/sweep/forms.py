@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ...arrays import Floats, Ints
+from ...runtime.arrays import Floats, Ints
 from .domain import Domain
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats
 from ...geometry.frames import unit
+from ...runtime.arrays import Floats
 from .cells import Decomposition
 from .passes import Pass
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats
 from ...geometry.frames import unit
+from ...runtime.arrays import Floats
 from .cells import Decomposition
 from .foliation import Ending
 

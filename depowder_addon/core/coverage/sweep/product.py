@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
-from ...arrays import Floats, Ints
+from ...runtime.arrays import Floats, Ints
 from .domain import Domain
 from .foliation import RESOLUTION, Foliation
 from .forms import factorised, harmonic_measures, holomorphic

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from ...arrays import Ints
+from ...runtime.arrays import Ints
 from .domain import Domain
 
 

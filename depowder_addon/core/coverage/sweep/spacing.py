@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints
-from ..jet import Target, strikes
+from ...runtime.arrays import Floats, Ints
+from ...tools.jet import Target, strikes
 from .cells import Decomposition
 from .passes import Pass, whole_pass
 

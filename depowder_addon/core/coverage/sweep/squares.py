@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Floats, Ints
 from ...geometry.frames import unit
+from ...runtime.arrays import Floats, Ints
 from .domain import Domain
 from .foliation import RESOLUTION, Foliation
 from .forms import harmonic_measures, harmonic_potentials, holomorphic

@@ -6,11 +6,11 @@ from operator import itemgetter
 
 import numpy as np
 
-from ...arrays import Floats
-from ...part import Part
+from ...model.part import Part
+from ...model.toolpath import Reach
+from ...runtime.arrays import Floats
 from ...settings import Settings
-from ...toolpath import Reach
-from ..jet import build_target, remembering_shadows
+from ...tools.jet import build_target, remembering_shadows
 from .aiming import jet_directions
 from .cells import Decomposition, decompose
 from .differentials import candidate_squares, suits_product

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...compiled import in_parallel, kernel, leaf
 from ...geometry.tree import STACK
 from ...geometry.vectors import Vector, along, dot, minus, scaled, store, vector
-from ..jet import Target, strike
+from ...runtime.arrays import Floats, Ints
+from ...runtime.compiled import in_parallel, kernel, leaf
+from ...tools.jet import Target, strike
 from .jets import Jets
 
 _WIDER = 1.3  # a jet's surroundings reach this many radii from its axis

@@ -8,12 +8,12 @@ from importlib.metadata import PackageNotFoundError, version
 
 import numpy as np
 
-from ...arrays import Floats
-from ...errors import InputError
-from ...formats.atomic import replacing
 from ...geometry.frames import unit
+from ...runtime.arrays import Floats
+from ...runtime.atomic import replacing
+from ...runtime.errors import InputError
+from ...runtime.user_cache import cache_folder
 from ...settings.jet import JetSettings
-from ...user_cache import cache_folder
 
 _VERSION = 1
 # A fine spot would ask for thousands of rays that hardly differ, and a wide one for none.

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...errors import InputError
 from ...geometry.geodesics import label_pieces
-from ...part import Part
+from ...model.part import Part
+from ...runtime.arrays import Floats, Ints
+from ...runtime.errors import InputError
 from ...settings import Settings
 from .energy import Energy, Sites, assign, choose_energy, recentre
 

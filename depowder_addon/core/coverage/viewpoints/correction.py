@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats
 from ...geometry.frames import frames_along
 from ...geometry.rays import first_hits
-from ...part import Part
+from ...model.part import Part
+from ...model.toolpath import HIDDEN, Reach, Viewpoint
+from ...runtime.arrays import Bools, Floats
 from ...settings import Settings
-from ...toolpath import HIDDEN, Reach, Viewpoint
-from ..jet import SKIN
+from ...tools.jet import SKIN
 from .candidate_rays import candidate_rays, ray_spacing, rim_rays
 
 TOO_STEEP = "too far from the vertical"

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...findings import Curves, Findings, Layer
 from ...geometry.geodesics import Geodesics, polyline_length
 from ...geometry.tour import open_tour
-from ...part import Part
-from ...progress import Progress
+from ...model.findings import Curves, Findings, Layer
+from ...model.part import Part
+from ...model.toolpath import Reach, ToolPath
+from ...runtime.arrays import Floats, Ints
+from ...runtime.progress import Progress
 from ...settings import Settings
-from ...toolpath import Reach, ToolPath
-from ..jet import build_target
+from ...tools.jet import build_target
 from .clusters import cluster_part
 from .correction import correct_rays, upright
 from .description import Sited, describe_jets

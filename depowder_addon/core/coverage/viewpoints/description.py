@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...arrays import Floats, Ints
 from ...geometry.frames import unit
-from ...part import Part
-from ...toolpath import Reach, Viewpoint
-from ..jet import Target
+from ...model.part import Part
+from ...model.toolpath import Reach, Viewpoint
+from ...runtime.arrays import Floats, Ints
+from ...tools.jet import Target
 from .correction import objections
 from .jets import Jets
 

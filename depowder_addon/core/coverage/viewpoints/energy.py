@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints
-from ...compiled import in_parallel, kernel, leaf, slices
 from ...geometry.vectors import Vector, dot, minus, vector
+from ...runtime.arrays import Floats, Ints
+from ...runtime.compiled import in_parallel, kernel, leaf, slices
 from ...settings.viewpoints import ViewpointsSettings
 
 _DISTANCE_SHARE = 0.93  # α2

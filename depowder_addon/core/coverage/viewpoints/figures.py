@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Floats
-from ...part import Part
+from ...model.part import Part
+from ...model.toolpath import Viewpoint
+from ...runtime.arrays import Floats
 from ...settings.jet import JetSettings
-from ...toolpath import Viewpoint
 
 
 def viewpoint_figures(

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints
 from ...geometry.frames import frames_along, unit
 from ...geometry.tree import point_tree
-from ...part import Part
-from ...toolpath import Reach
-from ..jet import Target
+from ...model.part import Part
+from ...model.toolpath import Reach
+from ...runtime.arrays import Floats, Ints
+from ...tools.jet import Target
 from .correction import accepted, hidden
 from .jets import Jets
 from .selection import best_additions

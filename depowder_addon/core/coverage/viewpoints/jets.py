@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...arrays import Bools, Floats, Ints
-from ...toolpath import Viewpoint
-from ..jet import Target, strikes
+from ...model.toolpath import Viewpoint
+from ...runtime.arrays import Bools, Floats, Ints
+from ...tools.jet import Target, strikes
 
 
 class Jets(NamedTuple):

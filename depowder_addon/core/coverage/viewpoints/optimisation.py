@@ -9,11 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...part import Part
-from ...progress import Progress
+from ...model.part import Part
+from ...model.toolpath import Reach, Viewpoint
+from ...runtime.progress import Progress
 from ...settings import Settings
-from ...toolpath import Reach, Viewpoint
-from ..jet import build_target, remembering_shadows
+from ...tools.jet import build_target, remembering_shadows
 from .annealing import Costs
 from .gaps import Gaps, unstruck
 from .jets import Jets

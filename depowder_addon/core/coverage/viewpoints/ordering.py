@@ -9,8 +9,8 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
-from ...arrays import Floats, Ints
 from ...geometry.geodesics import Geodesics
+from ...runtime.arrays import Floats, Ints
 
 _NEIGHBOURS = 6
 _HORIZON = 12  # steps between neighbours

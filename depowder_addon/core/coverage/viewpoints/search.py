@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import Bools, Floats
 from ...geometry.frames import unit
-from ...toolpath import Reach
-from ..jet import Target
+from ...model.toolpath import Reach
+from ...runtime.arrays import Bools, Floats
+from ...tools.jet import Target
 from .annealing import Costs, Schedule, anneal
 from .correction import accepted, ask_unless
 from .jets import Jets

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...arrays import Ints
+from ...runtime.arrays import Ints
 
 
 def best_additions(struck: csr_array, most: int, least_gain: float) -> Ints:

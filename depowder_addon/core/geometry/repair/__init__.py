@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ...errors import InputError
+from ...runtime.arrays import Bools, Floats, Ints
+from ...runtime.errors import InputError
 from ..mesh import Mesh
 from .cleaning import degenerate_faces, duplicate_faces, welded
 from .cracks import close_gaps, find_t_junctions, insert_vertices

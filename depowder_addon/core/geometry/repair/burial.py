@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...runtime.arrays import Bools, Floats, Ints
 from ..frames import cone_directions, pose
 from ..mesh import Mesh
 from .orientation import shell_volumes

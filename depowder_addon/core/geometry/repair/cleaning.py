@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Bools, Ints
+from ...runtime.arrays import Bools, Ints
 from ..mesh import Mesh
 from .grouping import find_edges, first_equal_rows, lowest_linked
 

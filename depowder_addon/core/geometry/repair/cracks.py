@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...runtime.arrays import Floats, Ints
 from ..mesh import Mesh
 from .grouping import lowest_linked, next_side
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints
-from ...compiled import kernel
+from ...runtime.arrays import Ints
+from ...runtime.compiled import kernel
 
 
 class Edges(NamedTuple):

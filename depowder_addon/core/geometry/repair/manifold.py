@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Bools, Ints
-from ...compiled import kernel
+from ...runtime.arrays import Bools, Ints
+from ...runtime.compiled import kernel
 from ..frames import frames_along, unit
 from ..mesh import Mesh
 from .cracks import insert_vertices

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...runtime.arrays import Bools, Floats, Ints
 from ..frames import unit
 from ..mesh import Mesh
 from ..rays import first_hits

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...runtime.arrays import Bools, Floats, Ints
 from ..frames import unit
 from ..mesh import Mesh
 from ..rays import first_hits

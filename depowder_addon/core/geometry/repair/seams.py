@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...runtime.arrays import Bools, Floats, Ints
 from ..mesh import Mesh
 from .grouping import find_edges, next_side, side_ends
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ...compiled import in_parallel, kernel, slices
+from ...runtime.arrays import Bools, Floats, Ints
+from ...runtime.compiled import in_parallel, kernel, slices
 from ..mesh import Mesh
 from ..tree import STACK, TriangleTree, triangle_tree
 from ..vectors import cross, dot, minus, vector

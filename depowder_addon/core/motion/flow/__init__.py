@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Ints
-from ...progress import Progress
-from ...toolpath import Viewpoint
+from ...model.toolpath import Viewpoint
+from ...runtime.arrays import Ints
+from ...runtime.progress import Progress
 from ..legs import Leg
 from ..stops import link_postures, rays_of
 from ..transits import Transits

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...arrays import Floats
-from ...coverage.jet import Target, build_target, strikes
-from ...part import FaceRole
+from ...model.part import FaceRole
+from ...runtime.arrays import Floats
+from ...tools.jet import Target, build_target, strikes
 from ..workspace import Workspace
 
 _POINTS_IN_A_SPOT, _FEWEST_POINTS = 44, 2000

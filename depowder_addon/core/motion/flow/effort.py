@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...cell import Arm
-from ...compiled import kernel, leaf
+from ...model.cell import Arm
+from ...runtime.arrays import Floats, Ints
+from ...runtime.compiled import kernel, leaf
 from .model import UNKNOWNS, Model
 
 _STRAIN = 0.15  # with this weight, the cheapest pace just uses up the acceleration

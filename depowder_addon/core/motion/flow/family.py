@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...compiled import kernel
 from ...robot.kinematics import dexterity
+from ...runtime.arrays import Floats, Ints
+from ...runtime.compiled import kernel
 from ..workspace import Workspace
 
 _SEEDS, _SEED_POSES = 12, 150

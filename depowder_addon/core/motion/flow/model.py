@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.linalg import LinAlgError, solveh_banded
 
-from ...arrays import Floats, Ints
-from ...compiled import kernel
+from ...runtime.arrays import Floats, Ints
+from ...runtime.compiled import kernel
 from ..legs import Leg
 
 UNKNOWNS = 7

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
-from ...arrays import Floats, Ints
-from ...cell import Arm
 from ...geometry.tour import closed_tour
+from ...model.cell import Arm
+from ...runtime.arrays import Floats, Ints
 from ..layers import choose_postures
 from ..workspace import Workspace
 from .family import Family

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats
-from ...errors import PlanningError
+from ...runtime.arrays import Bools, Floats
+from ...runtime.errors import PlanningError
 from ..legs import Leg
 from ..transits import Transits
 from ..workspace import Workspace

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Floats
-from ...progress import Progress
+from ...runtime.arrays import Floats
+from ...runtime.progress import Progress
 from ..legs import Leg, subdivide
 from ..timing import Timing
 from ..transits import Transits

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Floats
-from ...compiled import in_parallel, slices
+from ...runtime.arrays import Floats
+from ...runtime.compiled import in_parallel, slices
 from ..legs import Leg
 from ..tracing import jets_along
 from ..workspace import Workspace

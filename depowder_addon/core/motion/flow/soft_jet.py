@@ -4,9 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...compiled import kernel, leaf
-from ...coverage.jet import SKIN, Target, points_in_beam
 from ...geometry.rays import cast
 from ...geometry.tree import STACK
 from ...geometry.vectors import (
@@ -23,6 +20,9 @@ from ...geometry.vectors import (
     vector,
 )
 from ...robot.chain import place_links, swing
+from ...runtime.arrays import Floats, Ints
+from ...runtime.compiled import kernel, leaf
+from ...tools.jet import SKIN, Target, points_in_beam
 
 RINGS, SPOKES = 25, 48
 """Shadows are cast for a globe of directions 7.5° apart, when first needed, and blended between them."""

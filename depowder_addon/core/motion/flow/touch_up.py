@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...arrays import Bools, Floats
-from ...coverage.jet import strikes
+from ...runtime.arrays import Bools, Floats
+from ...tools.jet import strikes
 from ..legs import Leg
 from ..timing import Timing
 from ..tracing import jets_along, tool_poses

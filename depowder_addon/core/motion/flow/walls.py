@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Ints
 from ...robot.kinematics import dexterity
+from ...runtime.arrays import Floats, Ints
 from ..legs import Leg, subdivide
 from ..workspace import Workspace
 from .model import Model

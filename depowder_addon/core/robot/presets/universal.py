@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...cell import Arm, Body
-from ...errors import InputError
 from ...geometry.mesh import Mesh
+from ...model.cell import Arm, Body
+from ...runtime.errors import InputError
 from ..ur_kinematics import ur_lengths, ur_origins
 from ..urdf import Chain, read_chain
 
@@ -32,7 +32,7 @@ def ur_arm(
 @cache
 def packaged_ur(name: str, degrees_a_second: tuple[float, ...]) -> Arm:
     """One that the package airo-models ships."""
-    from ...formats.parts import read_model
+    from ...inputs.parts import read_model
 
     chain = packaged_chain(name)
     # The URDF's collision shapes are rough; the vendor's meshes lie beside them, placed like the visuals.

@@ -1,8 +1,8 @@
 """The UR10e, for which no package ships meshes: the vendor's kinematics, and cylinders for its links."""
 
-from ...cell import Arm
 from ...geometry.mesh import joined
 from ...geometry.shapes import cylinder
+from ...model.cell import Arm
 from .universal import ur_arm
 
 _LENGTHS = (0.1807, -0.6127, -0.57155, 0.17415, 0.11985, 0.11655)

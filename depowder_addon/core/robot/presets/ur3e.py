@@ -1,6 +1,6 @@
 """The UR3e, with the vendor's meshes."""
 
-from ...cell import Arm
+from ...model.cell import Arm
 from .universal import packaged_ur
 
 

@@ -4,7 +4,7 @@ from scipy.spatial import KDTree
 
 from depowder_addon.core.coverage.polish.contact import Pad
 from depowder_addon.core.coverage.polish.surface.spline import fit_spline
-from depowder_addon.core.errors import InputError
+from depowder_addon.core.runtime.errors import InputError
 from depowder_addon.core.settings import Settings
 
 PAD = Pad(radius=0.06, depth=0.002)

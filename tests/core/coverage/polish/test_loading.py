@@ -5,11 +5,11 @@ from scipy.spatial import KDTree
 from benchmarks import polish_parts as parts
 from depowder_addon.core.coverage.polish.loading import part_from_shape, place_scan
 from depowder_addon.core.coverage.polish.scan.quality import measure_quality
-from depowder_addon.core.errors import InputError
-from depowder_addon.core.formats.scans import Scan
 from depowder_addon.core.geometry.frames import pose, unit
 from depowder_addon.core.geometry.mesh import Mesh
-from depowder_addon.core.part import FaceRole
+from depowder_addon.core.inputs.scans import Scan
+from depowder_addon.core.model.part import FaceRole
+from depowder_addon.core.runtime.errors import InputError
 from depowder_addon.core.settings import Settings
 
 SETTINGS = Settings.of({"strategy": "polish", "robot": False})

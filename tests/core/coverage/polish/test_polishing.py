@@ -10,16 +10,16 @@ from depowder_addon.core.coverage.polish import STRATEGY
 from depowder_addon.core.coverage.polish.assessment import trace_strokes
 from depowder_addon.core.coverage.polish.joining import shortest_order
 from depowder_addon.core.coverage.polish.loading import part_from_shape, place_scan
-from depowder_addon.core.errors import DepowderError
-from depowder_addon.core.formats.plan_file import plan_from_json, plan_to_json
-from depowder_addon.core.formats.scans import Scan
 from depowder_addon.core.geometry.frames import pose, unit
 from depowder_addon.core.geometry.mesh import Mesh
+from depowder_addon.core.inputs.scans import Scan
+from depowder_addon.core.model.part import FaceRole
+from depowder_addon.core.model.toolpath import OUT_OF_REACH
 from depowder_addon.core.motion.tracing import tool_poses
-from depowder_addon.core.part import FaceRole
+from depowder_addon.core.outputs.plan_file import plan_from_json, plan_to_json
 from depowder_addon.core.planner import load_part, plan_part, verify_plan
+from depowder_addon.core.runtime.errors import DepowderError
 from depowder_addon.core.settings import Settings
-from depowder_addon.core.toolpath import OUT_OF_REACH
 
 SETTINGS = Settings.of({"strategy": "polish", "robot": False, "part.in_place": True})
 SMALL_PAD = SETTINGS.changed({"polish.pad_radius": 0.02})

@@ -14,15 +14,15 @@ from depowder_addon.core.coverage.strategy import find_strategy
 from depowder_addon.core.coverage.sweep.cover import feed_for
 from depowder_addon.core.coverage.sweep.domain import find_domains
 from depowder_addon.core.coverage.sweep.sweeping import sweep_domain
-from depowder_addon.core.errors import InputError, PlanningError
 from depowder_addon.core.geometry.mesh import Mesh, joined
 from depowder_addon.core.geometry.shapes import box
-from depowder_addon.core.part import FaceRole
+from depowder_addon.core.inputs.preparation import prepare_part
+from depowder_addon.core.model.part import FaceRole
+from depowder_addon.core.model.toolpath import OUT_OF_REACH, reach_anywhere
 from depowder_addon.core.planner import load_part, plan_part, verify_plan
-from depowder_addon.core.preparation import prepare_part
-from depowder_addon.core.progress import silent
+from depowder_addon.core.runtime.errors import InputError, PlanningError
+from depowder_addon.core.runtime.progress import silent
 from depowder_addon.core.settings import Settings
-from depowder_addon.core.toolpath import OUT_OF_REACH, reach_anywhere
 
 RADIUS = Settings().jet.spot_radius
 

@@ -4,7 +4,7 @@ import trimesh
 
 from depowder_addon.core.geometry.mesh import Mesh, joined
 from depowder_addon.core.geometry.shapes import box
-from depowder_addon.core.preparation import prepare_part
+from depowder_addon.core.inputs.preparation import prepare_part
 from depowder_addon.core.settings import Settings
 
 

@@ -5,10 +5,10 @@ import pytest
 
 from depowder_addon.core.coverage.viewpoints.clusters import cluster_part
 from depowder_addon.core.coverage.viewpoints.energy import Sites, assign, choose_energy
-from depowder_addon.core.errors import InputError
 from depowder_addon.core.geometry.geodesics import label_pieces
-from depowder_addon.core.part import FaceRole
-from depowder_addon.core.preparation import read_part
+from depowder_addon.core.inputs.preparation import read_part
+from depowder_addon.core.model.part import FaceRole
+from depowder_addon.core.runtime.errors import InputError
 from depowder_addon.core.settings import PRESETS, Settings
 
 ENERGIES = "l1", "l2", "l1n", "l2n"

@@ -6,8 +6,8 @@ import pytest
 from depowder_addon.core.coverage.viewpoints import candidate_rays as rays_module
 from depowder_addon.core.coverage.viewpoints.candidate_rays import candidate_rays, pack_rays, ray_spacing
 from depowder_addon.core.coverage.viewpoints.correction import TOO_STEEP, correct_rays, upright
+from depowder_addon.core.model.toolpath import HIDDEN, OUT_OF_REACH, reach_anywhere
 from depowder_addon.core.settings import Settings
-from depowder_addon.core.toolpath import HIDDEN, OUT_OF_REACH, reach_anywhere
 
 SPACING = ray_spacing(Settings().jet)
 

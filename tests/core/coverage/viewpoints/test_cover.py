@@ -6,11 +6,11 @@ from scipy.spatial.distance import cdist
 
 from depowder_addon.core.coverage.strategy import find_strategy
 from depowder_addon.core.coverage.viewpoints.ordering import tour_costs
-from depowder_addon.core.part import FaceRole
-from depowder_addon.core.preparation import read_part
-from depowder_addon.core.progress import silent
+from depowder_addon.core.inputs.preparation import read_part
+from depowder_addon.core.model.part import FaceRole
+from depowder_addon.core.model.toolpath import OUT_OF_REACH, reach_anywhere
+from depowder_addon.core.runtime.progress import silent
 from depowder_addon.core.settings import Settings
-from depowder_addon.core.toolpath import OUT_OF_REACH, reach_anywhere
 
 PAPER = {"viewpoints.optimise": False, "robot": False}
 NO_ROBOT = {"robot": False}

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ....arrays import Floats, Ints
-from ....compiled import core_count
 from ....geometry.mesh import Mesh
+from ....runtime.arrays import Floats, Ints
+from ....runtime.compiled import core_count
 from .neighbourhoods import point_index
 from .surfels import Surfels
 

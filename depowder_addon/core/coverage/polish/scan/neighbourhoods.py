@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ....arrays import Floats
+from ....runtime.arrays import Floats
 
 
 def point_index(points: Floats) -> KDTree:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ....arrays import Bools, Floats
-from ....compiled import core_count
+from ....runtime.arrays import Bools, Floats
+from ....runtime.compiled import core_count
 from .neighbourhoods import point_index
 
 _NEIGHBOURS = 8

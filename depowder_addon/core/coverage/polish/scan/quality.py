@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....arrays import Floats
+from ....runtime.arrays import Floats
 from .neighbourhoods import point_index, principal_axes
 
 _PROBES = 1000

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....arrays import Floats
-from ....compiled import core_count
-from ....errors import InputError
 from ....geometry.mesh import Mesh
+from ....runtime.arrays import Floats
+from ....runtime.compiled import core_count
+from ....runtime.errors import InputError
 from ....settings.polish import PolishSettings
 from .meshing import mesh_surfels
 from .neighbourhoods import point_index

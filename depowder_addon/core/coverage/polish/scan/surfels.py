@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
-from ....arrays import Floats, Ints
-from ....compiled import core_count, slices
 from ....geometry.frames import unit
+from ....runtime.arrays import Floats, Ints
+from ....runtime.compiled import core_count, slices
 from .neighbourhoods import point_index, principal_axes
 from .quality import Quality
 

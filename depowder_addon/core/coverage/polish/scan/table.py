@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
-from ....arrays import Bools, Floats
 from ....geometry.frames import frames_along
 from ....geometry.mesh import Mesh
+from ....runtime.arrays import Bools, Floats
 from .neighbourhoods import principal_axes
 from .quality import Quality
 

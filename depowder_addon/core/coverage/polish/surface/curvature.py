@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array, csr_array, diags_array
 
-from ....arrays import Bools, Floats, Ints
 from ....geometry.frames import unit
 from ....geometry.mesh import Mesh
+from ....runtime.arrays import Bools, Floats, Ints
 
 _MOST_ROUNDS = 120
 

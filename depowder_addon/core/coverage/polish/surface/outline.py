@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import splev, splprep
 
-from ....arrays import Bools, Floats, Ints
 from ....geometry.mesh import Mesh
+from ....runtime.arrays import Bools, Floats, Ints
 from ..polylines import resampled
 from .spline import SplineSurface
 

@@ -9,11 +9,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
-from ....arrays import Bools, Floats
-from ....compiled import core_count
 from ....geometry.frames import frames_along, unit
-from ....part import Part
-from ....progress import Progress, silent
+from ....model.part import Part
+from ....runtime.arrays import Bools, Floats
+from ....runtime.compiled import core_count
+from ....runtime.progress import Progress, silent
 from ....settings.polish import PolishSettings
 from ..scan.neighbourhoods import point_index, principal_axes
 from .outline import Outline, fit_outline

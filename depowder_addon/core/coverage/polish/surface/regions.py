@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csgraph
 
-from ....arrays import Bools, Floats, Ints
 from ....geometry.frames import unit
 from ....geometry.mesh import Mesh
-from ....part import FaceRole, Part
+from ....model.part import FaceRole, Part
+from ....runtime.arrays import Bools, Floats, Ints
 from ....settings.polish import PolishSettings
 from ..scan.quality import measure_quality
 from .curvature import Hinges, find_hinges, largest_curvatures

@@ -11,8 +11,8 @@ from scipy.interpolate import BSpline, NdBSpline
 from scipy.linalg import eigh
 from scipy.sparse import csr_array
 
-from ....arrays import Floats
 from ....geometry.frames import unit
+from ....runtime.arrays import Floats
 
 _MOST_SPANS = 18
 _LEAST_NOISE = 2e-5  # no fit needs to be truer than this

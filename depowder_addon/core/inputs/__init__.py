@@ -1,0 +1,1 @@
+"""Meshes, scans, settings and other files of users, read and made ready."""

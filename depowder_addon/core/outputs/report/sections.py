@@ -1,0 +1,89 @@
+"""The report's text and tables."""
+
+from collections import Counter
+from pathlib import PurePath
+from typing import Any
+
+from ...model.findings import Problem, describe_figure
+from ...model.plan import Plan
+from ...settings import Settings
+from ...settings.declaration import Declaration
+from .markup import Markup, figure_list, table, tag
+from .wording import all_notes, described_figures, facts, place_of
+
+HEADLINES = 4
+PROBLEMS_LISTED = 12
+
+
+def heading(plan: Plan) -> Markup:
+    return tag(
+        "header",
+        tag("div", tag("h1", plan.part.name), tag("p", " · ".join(facts(plan)), class_="quiet")),
+        figure_list(described_figures(plan.findings.figures)[:HEADLINES], "headlines"),
+    )
+
+
+def notes(plan: Plan) -> Markup | None:
+    lines = all_notes(plan)
+    return (
+        tag("section", tag("h2", "Notes"), tag("ul", *(tag("li", line) for line in lines))) if lines else None
+    )
+
+
+def problems(plan: Plan) -> Markup | None:
+    found = plan.findings.problems
+    if not found:
+        return None
+    rows = [_problem_row(number, problem) for number, problem in enumerate(found[:PROBLEMS_LISTED], 1)]
+    rest: Counter[str] = Counter(problem.reason for problem in found[PROBLEMS_LISTED:])
+    for reason, count in rest.most_common():
+        area = sum(problem.area for problem in found[PROBLEMS_LISTED:] if problem.reason == reason)
+        cells = ("", describe_figure("area_m2", area)[1], reason, f"{count} smaller")
+        rows.append(tag("tr", *(tag("td", cell) for cell in cells), class_="quiet"))
+    return tag(
+        "section",
+        tag("h2", "Missed areas"),
+        table(("Show", "Area", "Why", "Where, in the robot's Base frame"), rows, id="problems"),
+    )
+
+
+def figures(plan: Plan) -> Markup | None:
+    rest = described_figures(plan.findings.figures)[HEADLINES:]
+    return tag("section", tag("h2", "More figures"), figure_list(rest, "figures")) if rest else None
+
+
+def settings(plan: Plan) -> Markup:
+    values, defaults = plan.settings.values(), Settings().values()
+    rows = {
+        key: tag(
+            "tr", tag("td", tag("code", key)), tag("td", _shown(values[key], about)), tag("td", about.help)
+        )
+        for key, about in plan.settings.declared()
+    }
+    changed = [row for key, row in rows.items() if values[key] != defaults[key]]
+    head = ("Setting", "Value", "Meaning")
+    files = ", ".join(
+        f"{PurePath(source.path).name} (SHA-256 {source.digest[:12]}…)" for source in plan.sources
+    )
+    return tag(
+        "section",
+        tag("h2", "Settings"),
+        tag("p", f"Made from {files}.") if files else None,
+        tag("p", "These differ from the defaults:" if changed else "All settings are the defaults."),
+        table(head, changed, id="changed") if changed else None,
+        tag("details", tag("summary", "All settings"), table(head, rows.values())),
+    )
+
+
+def _problem_row(number: int, problem: Problem) -> Markup:
+    button = tag("button", number, class_="pin", data_problem=number - 1, aria_label=f"Show area {number}")
+    cells = (button, describe_figure("area_m2", problem.area)[1], problem.reason, place_of(problem))
+    return tag("tr", *(tag("td", cell) for cell in cells))
+
+
+def _shown(value: Any, declaration: Declaration) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(_shown(item, declaration) for item in value) or "none"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return (value or "none") if isinstance(value, str) else declaration.show(value)

@@ -1,0 +1,152 @@
+"""The 3D view: its canvas, its controls and legend, and the data that viewer.js draws."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from ...model.plan import Plan
+from ..review import drawings, palette
+from ..review.colouring import LegendEntry, colour_layer
+from . import view_data
+from .markup import Markup, tag
+from .sections import PROBLEMS_LISTED
+from .thinning import thinned
+
+MOST_FACES = 150_000
+STEEL = palette.from_hex("#b4bec8")
+
+
+def view(plan: Plan) -> Markup:
+    findings = plan.findings
+    mesh, originals = thinned(plan.part.mesh, MOST_FACES)
+    colourings = [colour_layer(layer, plan.part) for layer in findings.layers]
+    drawn = drawings.all_drawings(plan)
+    data = {
+        "part": view_data.solid(mesh) | {"colour": palette.PALE},
+        "bounds": plan.part.mesh.bounds.tolist(),
+        "standoff": plan.toolpath.standoff,
+        "layers": [view_data.face_colours(colouring.colours[originals]) for colouring in colourings],
+        "drawings": [view_data.lines(drawing) for drawing in drawn],
+        "moving": [
+            view_data.moving_line(curves, palette.GREEN)
+            for curves in findings.curves
+            if curves.times is not None and curves.lines
+        ],
+        "bodies": _bodies(plan),
+        "problems": [
+            [item.point.tolist(), item.normal.tolist()] for item in findings.problems[:PROBLEMS_LISTED]
+        ],
+        "motion": plan.cell and plan.trajectory and view_data.motion(plan.cell, plan.trajectory),
+    }
+    layers = [
+        tag("label", tag("input", type="radio", name="layer", value=index, checked=index == 0), layer.name)
+        for index, layer in enumerate(findings.layers)
+    ]
+    legends = [_legend(index, colouring.legend) for index, colouring in enumerate(colourings)]
+    controls = tag(
+        "form",
+        bool(layers)
+        and tag("fieldset", tag("legend", "Colour by"), tag("div", *layers, class_="tabs"), *legends),
+        tag("fieldset", tag("legend", "Show"), *_switches(plan, drawn)),
+        len(mesh.faces) < len(plan.part.mesh.faces)
+        and tag(
+            "p", f"Drawn with {len(mesh.faces):,} of {len(plan.part.mesh.faces):,} triangles.", class_="quiet"
+        ),
+        id="controls",
+        autocomplete="off",
+    )
+    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    stored = tag("script", Markup(text), type="application/json", id="data")
+    return tag("section", _stage(plan), controls, stored, id="view")
+
+
+def _stage(plan: Plan) -> Markup:
+    player = plan.trajectory and tag(
+        "div",
+        tag("button", "Play", id="play"),
+        tag(
+            "input",
+            type="range",
+            id="time",
+            max=plan.trajectory.duration,
+            step="any",
+            value=0,
+            aria_label="Time",
+        ),
+        tag("output", "0.0 s", id="clock"),
+        id="player",
+    )
+    return tag(
+        "div",
+        tag("canvas", tabindex=0, aria_label=f"{plan.part.name} in 3D. The arrow keys turn it."),
+        tag("div", id="pins"),
+        tag("p", "The 3D view needs JavaScript.", id="message"),
+        tag("span", "Drag to turn · Shift-drag to move · Scroll to zoom", id="hint", class_="quiet"),
+        tag("button", "Reset view", id="reset"),
+        player,
+        id="stage",
+    )
+
+
+def _bodies(plan: Plan) -> list[dict[str, Any]]:
+    bodies = [
+        view_data.body(surface.mesh, palette.SKY, group=f"surface{index}")
+        for index, surface in enumerate(plan.findings.surfaces)
+    ]
+    if (cell := plan.cell) is not None:
+        fixtures = [body for body in (cell.holder, *cell.obstacles) if body]
+        bodies += [view_data.body(body.mesh, palette.GREY, group="fixtures") for body in fixtures]
+        bodies += [
+            view_data.body(link.mesh, STEEL, frame, "arm") for frame, link in enumerate(cell.arm.links)
+        ]
+        tools = [body.mesh.transformed(cell.arm.flange) for body in (cell.tool.body, cell.tool.pad) if body]
+        bodies += [view_data.body(mesh, palette.ORANGE, 6, "arm") for mesh in tools]
+    return bodies
+
+
+def _switches(plan: Plan, drawn: list[drawings.Drawing]) -> list[Markup]:
+    # All drawings at once would hide the part. The first, and those with arrows, show the work itself.
+    switches = [
+        _switch(f"drawing{k}", item.name, k == 0 or item.arrows, (item.colour,))
+        for k, item in enumerate(drawn)
+    ]
+    for index, surface in enumerate(plan.findings.surfaces):
+        switches.append(_switch(f"surface{index}", surface.name, False, (palette.SKY,)))
+    if plan.findings.problems:
+        switches.append(_switch("pins", "Missed areas' numbers", True))
+    if plan.cell is not None and (plan.cell.holder or plan.cell.obstacles):
+        switches.append(_switch("fixtures", "Holder and obstacles", True))
+    if plan.trajectory is not None:
+        switches.append(_switch("arm", "Arm and tool", False))
+    return switches
+
+
+def _switch(name: str, label: str, on: bool, colours: tuple[palette.Colour, ...] = ()) -> Markup:
+    box = tag("input", type="checkbox", name=name, checked=on)
+    return tag("label", box, tag("span", label), _swatch(colours, "line") if colours else None)
+
+
+def _legend(index: int, entries: tuple[LegendEntry, ...]) -> Markup:
+    items = (
+        tag(
+            "li",
+            _swatch(entry.colours),
+            tag("span", entry.label),
+            entry.share is not None and _share(entry.share),
+        )
+        for entry in entries
+    )
+    return tag("ul", *items, class_="legend", data_layer=index, hidden=index > 0)
+
+
+def _share(share: float) -> Markup:
+    return tag("b", "< 0.1 %" if share < 0.0005 else f"{share * 100:.1f} %")
+
+
+def _swatch(colours: tuple[palette.Colour, ...], shape: str = "patch") -> Markup:
+    edges = np.linspace(0, 1, len(colours) + 1)
+    stops = (
+        f"{palette.to_hex(colour)} {edges[k]:.0%} {edges[k + 1]:.0%}" for k, colour in enumerate(colours)
+    )
+    return tag("i", class_=shape, style=f"background:linear-gradient(90deg,{','.join(stops)})")

@@ -1,0 +1,38 @@
+"""A plan in words, as the report, the printed summary and a batch's list all give it."""
+
+from collections.abc import Collection
+
+from ...model.findings import Problem, describe_figure
+from ...model.plan import Plan
+from ...settings import Settings
+
+LEADING_FIGURES = ("cleaned_pct", "cycle_time_s", "least_clearance_m")
+
+
+def leading_first(names: Collection[str]) -> list[str]:
+    leading = [name for name in LEADING_FIGURES if name in names]
+    return leading + [name for name in names if name not in leading]
+
+
+def described_figures(values: dict[str, float]) -> list[tuple[str, str]]:
+    """Each figure's label and text, the leading ones first."""
+    return [describe_figure(name, values[name]) for name in leading_first(values)]
+
+
+def facts(plan: Plan) -> tuple[str, ...]:
+    """What was planned, in a few words. The size shows at once if the units were wrong."""
+    lower, upper = plan.part.mesh.bounds * 1e3
+    return (
+        " × ".join(f"{side:.{int(side < 10)}f}" for side in upper - lower) + " mm",
+        describe_figure("area_m2", plan.part.work_area)[1],
+        *([] if (strategy := plan.settings.strategy) == Settings.strategy else [f"{strategy} strategy"]),
+        "tool path only, no robot" if plan.cell is None else f"verified for the {plan.cell.arm.name}",
+    )
+
+
+def all_notes(plan: Plan) -> list[str]:
+    return list(dict.fromkeys(plan.findings.warnings + plan.part.notes + plan.findings.notes))
+
+
+def place_of(problem: Problem) -> str:
+    return ", ".join(f"{value * 1e3:z.0f}" for value in problem.point) + " mm"

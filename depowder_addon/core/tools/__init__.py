@@ -1,0 +1,1 @@
+"""What a tool does to a surface: the jet and the pad."""
