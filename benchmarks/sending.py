@@ -30,6 +30,7 @@ WAYS = ("urscript", "ur-rtde")
 WHILE_MOVING = {
     "drop": "Every connection drops",
     "drop-io": "The connection for outputs drops",
+    "drop-held": "They drop, and the inputs stay in use",
     "freeze": "The controller's data freezes",
     "unplug": "The cable is pulled",
     "protective-stop": "Protective stop",
@@ -39,6 +40,7 @@ BEFORE_MOVING = {
     "unplug": "It accepts and stays silent",
     "ignore-scripts": "The program never starts",
     "local": "Local mode",
+    "cb3": "A CB3",
     "refused": "The connection is refused",
     "model": "The wrong model",
 }
@@ -74,7 +76,10 @@ def accuracy(part, folder):
     plan = read_plan(part) if part.suffix == ".json" else plan_part(load_part(part, Settings()), Settings())
     trajectory = plan.trajectory
     print(f"{plan.part.name}: {trajectory.duration:.1f} s, {len(trajectory.time):,} rows")
-    heading("Via", "Pieces", "Program", "Off the path", "Path left out", "Switches", "Valve error", "Run")
+    heading(
+        *("Via", "Pieces", "Program", "Off the path", "Path left out", "Switches", "Valve error"),
+        *("Top acceleration", "Top linear speed", "May stray", "Run"),
+    )
     for via in WAYS:
         with made.simulated(plan.cell, speed=1, patient=False) as robot:
             run = prepare(plan, robot, folder, via)
@@ -83,6 +88,8 @@ def accuracy(part, folder):
             sys.exit(str(outcome))
         table = robot.recording.table()
         errors = made.valve_errors(table, trajectory)
+        _, acceleration, linear_speed = made.peaks(table, plan.cell)
+        strays = np.repeat(run.program.stray_limits, run.program.curve.steps) * 1e3
         row(
             via,
             f"{len(run.program.curve.steps):,}",
@@ -91,6 +98,9 @@ def accuracy(part, folder):
             f"{made.left_out(table, trajectory) * 1e3:.2f} mrad",
             len(errors),
             f"{np.abs(errors).max() * 1e3:.0f} ms",
+            f"{acceleration.max():.2f} rad/s²",
+            f"{linear_speed:.3f} m/s",
+            f"{strays.min():.1f} mrad, median {np.median(strays):.1f}",
             f"{np.ptp(table[:, 0]):.1f} s",
         )
 

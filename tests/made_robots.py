@@ -28,6 +28,8 @@ from depowder_addon.core.model.part import Part
 from depowder_addon.core.model.plan import Plan
 from depowder_addon.core.model.toolpath import ToolPath
 from depowder_addon.core.model.trajectory import Trajectory
+from depowder_addon.core.planner import plan_approach
+from depowder_addon.core.robot.kinematics import link_frames, tip_frames
 from depowder_addon.core.settings import Settings
 
 needs_ur_rtde = pytest.mark.skipif(not find_spec("rtde_receive"), reason="ur-rtde has no wheel here")
@@ -129,6 +131,14 @@ def swaying_plan(duration=3.0, **values):
     return Plan(settings, part, ToolPath(standoff=0.05), Findings(), cell, trajectory, Findings())
 
 
+def clamping_plan():
+    """As from a version that knew no clamp zone: it goes into it, and touches nothing."""
+    plan = swaying_plan()
+    old = replace(plan, cell=replace(plan.cell, arm=replace(plan.cell.arm, clamp_margin=None)))
+    clamped = np.array([0, -np.pi / 2, 0, 0.25, -2.6, 0])
+    return replace(old, trajectory=plan_approach(old, old.cell.home, clamped))
+
+
 def with_controller(plan, **values):
     changes = {f"controller.{name}": value for name, value in values.items()}
     return replace(plan, settings=plan.settings.changed(changes))
@@ -157,6 +167,17 @@ def off_path(table, trajectory):
 def left_out(table, trajectory):
     """The farthest that a planned row is from the recording."""
     return distances(trajectory.joints, table[:, 1:7]).max()
+
+
+def peaks(table, cell):
+    """From a recording's frames: each joint's top speed and acceleration, and the top linear speed."""
+    joints, frame = table[:, 1:7], table[1, 0] - table[0, 0]
+    points = np.concatenate([link_frames(cell.arm, joints)[:, [3, 6]], tip_frames(cell, joints)[:, None]], 1)
+    return (
+        np.abs(np.diff(joints, axis=0)).max(axis=0) / frame,
+        np.abs(np.diff(joints, 2, axis=0)).max(axis=0) / frame**2,
+        np.linalg.norm(np.diff(points[..., :3, 3], axis=0), axis=2).max() / frame,
+    )
 
 
 def switches(times, valve):

@@ -65,6 +65,9 @@ class Send(JobOperator):
 
     def finish(self, context: Context, result: tuple[list[str], bytes]) -> None:
         session.offer = Offer(*result, self._terms, context.scene.session_uid, self.dry_run)
+        for line in session.offer.briefing:
+            if line.startswith("WARNING"):
+                self.report({"WARNING"}, line)
         self.report({"INFO"}, "Ready. Confirm in the Robot panel to move the arm")
 
 
@@ -153,7 +156,9 @@ class ExportProgram(ExportOperator):
 
         plan, settings = current_plan(context.scene), read_settings(context.scene).controller
         with closing(Job(export, plan, self.path.absolute(), kind, settings, dry_run)) as job:
-            self.report({"INFO"}, " ".join([f"Wrote {self.path.name}.", *job.result()]))
+            notes = job.result()
+        level = "WARNING" if any(note.startswith("WARNING") for note in notes) else "INFO"
+        self.report({level}, " ".join([f"Wrote {self.path.name}.", *notes]))
 
 
 class ExportScript(ExportProgram):

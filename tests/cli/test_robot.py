@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -19,6 +20,7 @@ from depowder_addon.core.settings import Settings
 from tests.made_plans import made_plan
 from tests.made_robots import (
     BOTH_WAYS,
+    clamping_plan,
     kill_while_blasting,
     needs_ur_rtde,
     off_path,
@@ -122,6 +124,18 @@ def test_export_writes_a_script_with_the_files_controller_settings(plan, folder,
     assert "0.00, -90.00, 0.00, -90.00, 0.00, 0.00 degrees" in capsys.readouterr().out
     table, _ = offline(plan, (folder / "plan.script").read_text("ascii"))
     assert set(table[:, 7]) == {0, 8} and off_path(table, plan.trajectory) < 1e-3
+
+
+def test_an_old_plan_in_the_clamp_zone_is_warned_of_and_stopped_there(tmp_path, robot, capsys):
+    write_plan(tmp_path / "plan.json", clamping_plan())
+    for kind in ("urscript", "csv"):
+        assert run("export", tmp_path, "--format", kind) == 0
+        assert re.search(r"WARNING: At [\d.]+ s .*clamp zone.*Plan", capsys.readouterr().out)
+    assert run("send", tmp_path, "--host", robot.host, "--yes") == 1
+    printed = capsys.readouterr()
+    moment = float(re.search(r"WARNING: At ([\d.]+) s", printed.out)[1])
+    assert 'C403A0 "Danger of clamping' in printed.err and "confirms" in printed.err
+    assert float(re.search(r"go on from ([\d.]+) s", printed.err)[1]) == pytest.approx(moment, abs=0.11)
 
 
 def test_export_writes_every_row_as_csv(plan, folder):

@@ -20,6 +20,7 @@ from depowder_addon.scene.staleness import why_stale
 from tests.blender_session import JobInThisProcess, refusal
 from tests.made_robots import (
     SEND_FROM_BLENDER,
+    clamping_plan,
     kill_while_blasting,
     off_path,
     offline,
@@ -157,6 +158,16 @@ def test_refusals_name_their_cause(ready, robot):
     assert "refused the connection" in refusal(ops.send)
     ready.depowder.robot.host = ""
     assert "address first" in refusal(ops.send) and session.offer is None
+
+
+def test_an_old_plan_in_the_clamp_zone_is_warned_of(ready, robot, tmp_path, capfd):
+    adoption.adopt_plan(ready, clamping_plan())
+    ops.send()
+    assert any(line.startswith("WARNING") and "C403A0" in line for line in session.offer.briefing)
+    ops.cancel_send()
+    capfd.readouterr()
+    ops.export_urscript(filepath=str(tmp_path / "a.script"))
+    assert "C403A0" in capfd.readouterr().out
 
 
 def test_export(ready, plan, tmp_path):

@@ -1,6 +1,7 @@
 """From a plan to a program. Every way to a robot passes through here, and so is verified."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -13,10 +14,10 @@ from ..model.trajectory import Trajectory
 from ..motion.verification import verify
 from ..outputs.trajectory_csv import trajectory_csv
 from ..outputs.urscript import LARGEST_PROGRAM, Program
-from ..outputs.urscript.curve import STEP, Tolerance, fit_curve, trajectory_joints
+from ..outputs.urscript.curve import STEP, Limits, Tolerance, fit_curve, trajectory_joints
 from ..outputs.urscript.handshake import START_TOLERANCE
-from ..planner import plan_approach, verify_plan
-from ..robot.kinematics import link_frames
+from ..planner import plan_approach, plan_warnings, verify_plan
+from ..robot.kinematics import link_frames, watched_points
 from ..robot.ur_kinematics import ur_lengths, ur_origins
 from ..runtime.arrays import Floats
 from ..runtime.atomic import write_atomically
@@ -24,10 +25,12 @@ from ..runtime.errors import InputError, VerificationError
 from ..settings.controller import ControllerSettings
 from .protocol import turns_without_end
 from .route import Route, route_from
+from .straying import piece_limits
 
 DRY_PACE = 0.25
 _JOINT_TOLERANCE = 4e-4
 _CONTACT_TOLERANCE = 3e-4  # metres
+_INSTANT = 1e-6  # seconds, for a speed by finite differences
 _LAST_TURN = np.array([0, 0, 0, 0, 0, 2 * np.pi])
 
 
@@ -58,7 +61,7 @@ def make_program(
     """The plan from `resume_at` on, after an approach from `joints` if the arm stands elsewhere."""
     plan, cell, clearance = verified.plan, verified.cell, verified.clearance
     require_universal_robot(cell)
-    route = route_from(verified.trajectory, cell, settings, resume_at)
+    route = route_from(verified.trajectory, cell, settings, resume_at).filled_in().after_a_rest()
     start = route.trajectory.joints[0]
     if joints is not None:
         route = replace(route, turns=_spare_turns(cell.arm, joints[-1], start[-1], resume_at > 0))
@@ -66,15 +69,15 @@ def make_program(
     if joints is not None and np.linalg.norm(joints - start) > START_TOLERANCE / 4:
         approach = plan_approach(plan, joints, start)
         clearance = min(clearance, verify(approach, cell, plan.part, plan.settings.cell.clearance))
-        route = route.after(_slowed(approach, 1.0 if dry_run else 0.5))
+        route = route.after(_slowed(approach, 1.0 if dry_run else 0.5)).after_a_rest()
     if dry_run:
         route = route.with_valve_shut()
 
     reach = _levers(cell, route.trajectory.joints)
     shift = max(clearance / 2, _CONTACT_TOLERANCE)
-    curve = fit_curve(
-        route.trajectory, route.pressing, Tolerance(_JOINT_TOLERANCE, reach, shift, _CONTACT_TOLERANCE)
-    )
+    tolerance = Tolerance(_JOINT_TOLERANCE, reach, shift, _CONTACT_TOLERANCE)
+    limits = Limits(cell.arm.max_speed, cell.arm.max_acceleration, partial(_linear_share, cell))
+    curve = fit_curve(route.trajectory, route.pressing, tolerance, limits)
     times = np.union1d(route.trajectory.time, np.arange(0, curve.duration, STEP / 4))
     departure = float(
         (np.abs(curve.joints_at(times) - trajectory_joints(route.trajectory, times)) @ reach).max()
@@ -84,9 +87,10 @@ def make_program(
             f"The controller's smooth path may depart {departure * 1e3:.2f} mm from the verified one, which "
             f"clears by {clearance * 1e3:.2f} mm. Plan again with a larger cell.clearance."
         )
+    strays = piece_limits(curve, route.trajectory, cell, plan.part, settings.tracking_limit)
     curve = replace(curve, start=(curve.start + route.turns * _LAST_TURN).round(6))
-    pace, endless = DRY_PACE if dry_run else 1.0, turns_without_end(cell.arm)
-    return Program(plan.part.name, curve, cell, settings, clearance - departure, pace, endless), route
+    pace, endless = min(DRY_PACE if dry_run else 1.0, limits.top_pace(curve)), turns_without_end(cell.arm)
+    return Program(plan.part.name, curve, cell, settings, clearance - departure, strays, pace, endless), route
 
 
 def export_program(
@@ -96,19 +100,24 @@ def export_program(
     if kind == "csv" and dry_run:
         raise InputError("A CSV file holds the plan as it is. Only a URScript program can be a dry run.")
     verified = Verified.of(plan)
+    notes = warnings_of(plan)
     if kind == "csv":
         write_atomically(path, trajectory_csv(verified.trajectory, verified.cell))
-        return []
+        return notes
     program, _ = make_program(verified, settings, dry_run=dry_run)
     text = program.for_polyscope()
     write_atomically(path, text)
     degrees = ", ".join(f"{angle:.2f}" for angle in np.degrees(program.curve.start))
-    notes = [f"It runs only from its start: move the joints to {degrees} degrees first."]
+    notes.append(f"It runs only from its start: move the joints to {degrees} degrees first.")
     if len(text) > LARGEST_PROGRAM:
         notes.append(
             f"At {len(text) // 1000} kB it may be too large for PolyScope. Sending has no such limit."
         )
     return notes
+
+
+def warnings_of(plan: Plan) -> list[str]:
+    return [f"WARNING: {warning}" for warning in plan_warnings(plan)]
 
 
 def require_universal_robot(cell: Cell) -> None:
@@ -131,6 +140,14 @@ def _spare_turns(arm: Arm, angle: float, goal: float, resuming: bool) -> int:
     turns = round((angle - goal) / (2 * np.pi))
     left = angle - turns * 2 * np.pi
     return int(turns + (left > upper) - (left < lower))
+
+
+def _linear_share(cell: Cell, joints: Floats, speeds: Floats) -> Floats:
+    """(n,) the share of the arm's top linear speed that its fastest watched point has."""
+    if np.isinf(cell.arm.max_linear_speed):
+        return np.zeros(len(joints))
+    moves = watched_points(cell, joints + speeds * _INSTANT) - watched_points(cell, joints)
+    return np.linalg.norm(moves, axis=2).max(axis=1) / _INSTANT / cell.arm.max_linear_speed
 
 
 def _slowed(trajectory: Trajectory, pace: float) -> Trajectory:

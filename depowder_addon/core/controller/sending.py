@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from ..model.plan import Plan
+from ..model.trajectory import LONGEST_STEP
 from ..outputs.urscript import Program
 from ..outputs.urscript.handshake import START_TOLERANCE
 from ..runtime.progress import Progress, silent
@@ -21,7 +22,7 @@ from .link import Link, RobotError, State
 from .messages import Kind, Message
 from .preflight import Robot, ready_robot
 from .primary import Primary
-from .programming import Verified, make_program, require_universal_robot
+from .programming import Verified, make_program, require_universal_robot, warnings_of
 from .protocol import Runtime
 from .route import Route
 from .run_log import RunLog, motion_digest, resume_time
@@ -57,6 +58,7 @@ class Run:
     route: Route
     motion: str  # the plan's digest in the logs
     dropped: bool  # it takes up a move in which the gripper held the cable
+    warnings: tuple[str, ...] = ()  # of the plan
 
     def briefing(self) -> list[str]:
         """What the user is asked to agree to."""
@@ -67,7 +69,7 @@ class Run:
             f"Robot: {self.robot.model} at {request.host}, PolyScope {self.robot.version}, via {request.via}",
             f"Part: {program.title}" + (f", resumed at {taken_up:.1f} s" if request.resume else ""),
             f"Approach: {approach / program.pace:.1f} s from where the arm is"
-            if approach
+            if approach > 2 * LONGEST_STEP  # more than the rest before it sets off
             else "Approach: none needed",
             f"Motion: {program.curve.duration / program.pace:.1f} s with the speed slider at 100 %; "
             f"it is at {self.robot.state.slider * 100:.0f} %",
@@ -82,6 +84,7 @@ class Run:
             lines.append(
                 f"Force: {settings.force:g} N, within {settings.force_travel * 1e3:g} mm of the path"
             )
+        lines += self.warnings
         if self.dropped:
             lines.append(
                 "WARNING: the gripper let go of the cable when the run stopped, and will not pick it up "
@@ -141,7 +144,7 @@ def prepare_run(plan: Plan, request: Request, progress: Progress = silent) -> Ru
     grips = any(stroke.output is not None for stroke in plan.toolpath.strokes)
     row = np.searchsorted(verified.trajectory.time, resume_at, "right") - 1
     dropped = grips and not request.dry_run and bool(verified.trajectory.valve[row])
-    return Run(request, robot, program, route, motion, dropped)
+    return Run(request, robot, program, route, motion, dropped, tuple(warnings_of(plan)))
 
 
 def execute(

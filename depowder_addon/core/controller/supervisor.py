@@ -13,9 +13,9 @@ from ..outputs.urscript.handshake import COMPLAINTS, LARGEST_TOKEN, Status, offe
 from .link import GO, Link, RobotError, State
 from .preflight import machine_fault
 from .protocol import Runtime
+from .straying import LAG, LEAD
 
 _HEARTBEAT = 0.02  # seconds
-_LAG, _LEAD = 12, 3  # steps by which the arm may trail or lead the program's clock
 _COMPILED = 60_000  # bytes of program a second; a guess, on top of a fixed wait
 _STALL = 3.0  # seconds, on the controller's clock, that a playing program's clock may stand still
 _UNSCALED = 0.99  # of speed_scaling
@@ -46,7 +46,8 @@ class Supervisor:
         self.fed = fed or len(whole) > LARGEST_PROGRAM
         self._script = program.for_sending(self._token, fed=True) if self.fed else whole
         self._pieces = program.pieces().tolist() if self.fed else []
-        self._path = program.curve.joints_at(np.arange(-_LAG, program.curve.steps.sum() + _LEAD + 1) * STEP)
+        self._path = program.curve.joints_at(np.arange(-LAG, program.curve.steps.sum() + LEAD + 1) * STEP)
+        self._limits = np.repeat(program.stray_limits, program.curve.steps)
         self.started = self.finished = False
         self.clock = 0.0  # how far along the curve the work is known to be done
         self.error = self.worst_error = 0.0
@@ -133,16 +134,23 @@ class Supervisor:
 
     def _track(self, state: State) -> None:
         """The distance from the path near the clock. Being late along it does no harm."""
-        first = int(np.clip(round(state.clock / STEP), 0, len(self._path) - _LAG - _LEAD - 1))
-        near = self._path[first : first + _LAG + _LEAD + 1]
+        first = int(np.clip(round(state.clock / STEP), 0, len(self._path) - LAG - LEAD - 1))
+        near = self._path[first : first + LAG + LEAD + 1]
         offsets, moves = state.joints - near[:-1], near[1:] - near[:-1]
         shares = ((offsets * moves).sum(axis=1) / ((moves * moves).sum(axis=1) + 1e-18)).clip(0, 1)
         errors = np.abs(offsets - shares[:, None] * moves)
-        nearest = errors[errors.max(axis=1).argmin()]
-        self.error = float(nearest.max())
+        nearest = errors[np.linalg.norm(errors, axis=1).argmin()]
+        self.error = float(np.linalg.norm(nearest))
         self.worst_error = max(self.worst_error, self.error)
-        if self.error > self._settings.tracking_limit:
+        limit = self._limits[min(first, len(self._limits) - 1)]
+        if self.error > limit:
+            reason = (
+                f"there is room for only {np.degrees(limit):.2f}°. Check the tool's mass and the hose, "
+                "or plan with a larger cell.clearance"
+                if limit < self._settings.tracking_limit
+                else "that is more than controller.tracking_limit"
+            )
             raise RobotError(
                 f"Joint {nearest.argmax() + 1} left the verified path by {np.degrees(self.error):.2f}°, "
-                "more than controller.tracking_limit."
+                f"and {reason}."
             )

@@ -30,7 +30,7 @@ class ControllerSettings(Section):
     )
     tracking_limit: float = setting(
         0.02,
-        "How far a joint may stray from the verified path before the run stops",
+        "The most that the joints may stray from the verified path; less where there is less room",
         unit="rad",
         low=0.001,
         high=0.2,

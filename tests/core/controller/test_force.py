@@ -55,6 +55,12 @@ def test_a_surface_beyond_the_travel_ends_the_program(plan, rise):
     assert heights(plan, table).min() > -0.0052
 
 
+def test_the_ramps_to_the_creeping_speed_keep_the_plans_acceleration(plan):
+    program = make_program(Verified.of(plan), plan.settings.controller)[0]
+    joints = program.curve.joints_at(np.arange(0, program.curve.duration, 0.002))
+    assert program.pace == 1 and np.abs(np.diff(joints, 2, axis=0)).max() / 0.002**2 < 4.0001
+
+
 def test_no_force_means_the_plain_path(plan):
     text = exported(with_controller(plan, force=0.0))
     assert "force_mode" not in text

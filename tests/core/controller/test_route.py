@@ -17,5 +17,5 @@ def test_a_resumed_route_is_the_same_path_from_rest(plan, time):
     assert (spans >= np.diff(whole.time[-rows:]) - 1e-12).all()
     speeds = np.vstack([np.zeros(6), np.diff(rest.joints, axis=0) / spans[:, None]])
     accelerations = np.diff(speeds, axis=0) / ((np.r_[0, spans[:-1]] + spans) / 2)[:, None]
-    assert np.abs(accelerations).max() < 4 * 1.15
+    assert np.abs(accelerations).max() <= 4
     assert rest.duration < whole.duration - time + 0.5

@@ -41,6 +41,10 @@ class Halt(Exception):
     pass
 
 
+class Return(Exception):
+    pass
+
+
 @dataclass(frozen=True, eq=False)
 class Pose:
     values: np.ndarray
@@ -56,7 +60,7 @@ class _Compiler:
         self._functions, self._globals = dict(functions), Scope()
         lines = (re.sub(r'("[^"]*")|#.*', r"\1", line).strip() for line in text.splitlines())
         self._lines: Iterator[str] = filter(None, lines)
-        self._line, self._turns = "", 0
+        self._line, self._turns, self._returns = "", 0, False
 
     def program(self) -> Running:
         try:
@@ -73,7 +77,7 @@ class _Compiler:
             for _ in running:
                 self._turns = 0
                 yield
-        except Halt:
+        except (Halt, Return):
             return
         except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, RecursionError) as error:
             raise ScriptError(f"runtime error: {type(error).__name__}: {error}") from error
@@ -82,7 +86,9 @@ class _Compiler:
         if not (match := re.fullmatch(r"def (\w+)\(([\w, ]*)\):", self._line)):
             raise ScriptError("a function was expected")
         parameters, body = re.findall(r"\w+", match[2]), self._block("end")
-        self._functions[match[1]] = lambda *values: body(dict(zip(parameters, values, strict=True)))
+        call = (lambda scope: _result(body(scope))) if self._returns else body
+        self._functions[match[1]] = lambda *values: call(dict(zip(parameters, values, strict=True)))
+        self._returns = False
         return match[1]
 
     def _block(self, *ends: str) -> Callable[[Scope], Running]:
@@ -110,6 +116,9 @@ class _Compiler:
             return self._choice()
         if word == "while":
             return self._loop(self._condition(rest), self._block("end"))
+        if word == "return":
+            self._returns, returned = True, self._expression(ast.parse(rest, mode="eval").body)
+            return lambda scope: _return(returned(scope))
         if line == "halt":
             return _halt
         qualifier = word if word in ("global", "local") else ""
@@ -198,6 +207,18 @@ class _Compiler:
 
 def _halt(scope: Scope) -> None:
     raise Halt
+
+
+def _return(value: Any) -> None:
+    raise Return(value)
+
+
+def _result(running: Running) -> Any:
+    try:
+        next(running, None)
+    except Return as returned:
+        return returned.args[0]
+    raise ScriptError("runtime error: a function with a result must return it, and at once")
 
 
 def _index(value: Any) -> int:

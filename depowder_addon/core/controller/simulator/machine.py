@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...model.cell import Arm
+from ...robot.clamp import CLAMP_GAP, clamp_gaps
 from ...runtime.arrays import Floats
 from ..messages import Code, Kind, Message
 from ..protocol import RobotMode, Runtime, Safety
@@ -17,6 +18,7 @@ from .compliance import Compliance
 from .interpreter import Running, ScriptError
 
 FRAME = 0.002
+_CLAMP_CHECK = 8  # frames between two looks at the clamp zone, which are slow
 _RAMP = 0.15  # seconds in which a pause, a stop or the slider takes the speed from full to none
 
 
@@ -44,6 +46,7 @@ class Machine:
         self.scaling = 1.0  # the share of the slider's speed which that leaves
         self.payload: tuple[float, Floats] = (0.0, np.zeros(3))
         self._scale = 1.0
+        self._clamp_gap = -np.inf  # at the last look
         self._program: Running | None = None
         # The motion in the program's time, which the slider and a pause stretch.
         self._velocity, self._wanted = np.zeros(6), np.zeros(6)
@@ -55,6 +58,7 @@ class Machine:
 
     def start(self, program: Running) -> None:
         self._end()
+        self._clamp_gap = -np.inf
         self._program, self.runtime, self._scale = program, Runtime.PLAYING, self.slider
         self.say("The program has started.")
 
@@ -110,6 +114,10 @@ class Machine:
                 self.stop(f"The watchdog on {name} has stopped the program.")
         if (np.abs(self._velocity) > self.arm.max_speed * 1.1).any():
             self.stop_protectively("A joint is too fast")
+        if self.frames % _CLAMP_CHECK == 0:
+            before, self._clamp_gap = self._clamp_gap, clamp_gaps(self.arm, self.joints)[0]
+            if self._clamp_gap < min(CLAMP_GAP, before):  # an arm that stands in the zone may leave it
+                self.stop_protectively("Danger of clamping between the lower arm and the tool", Code.CLAMPING)
 
     def _follow_slider(self) -> None:
         self.scaling = min(1.0, self.tool_speed_limit / (self._tool_speed() * self.slider + 1e-12))

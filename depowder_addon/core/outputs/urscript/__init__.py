@@ -23,6 +23,7 @@ LARGEST_PROGRAM = 100_000
 
 BRAKE = 10.0  # rad/s², the norm over all joints
 _GAIN = 4.0  # 1/s, on the distance from the curve, since speeds alone would drift
+_STRAY_UNIT = 1e-4  # rad
 _RING = 100  # pieces
 _RESERVE = 90  # steps of loaded path, enough to brake in from any speed
 _LIST = 20  # pieces
@@ -35,12 +36,14 @@ class Program:
     cell: Cell
     settings: ControllerSettings
     spare: float  # what the curve leaves of the least verified clearance
+    stray_limits: Floats  # (n,) for each piece, in radians, as a norm over the joints
     pace: float = 1.0  # share of the planned speed
     endless: bool = False  # the last joint may start any number of whole turns away
 
     def pieces(self) -> Ints:
         """(n, 7) as the program reads them."""
         codes = self.curve.steps + 100 * self.curve.valve + 200 * self.curve.pressing
+        codes += 1000 * np.maximum(self.stray_limits / _STRAY_UNIT + 1e-6, 1).astype(np.int64)
         return np.column_stack([codes, self.curve.speeds])
 
     def for_sending(self, token: int, fed: bool) -> str:
@@ -76,6 +79,8 @@ class Program:
             "pieces": len(pieces),
             "lists": "\n  ".join(f"dp_play([{','.join(map(str, row))}])" for row in lists),
             "pace": _number(self.pace),
+            "acceleration": _number(self.cell.arm.max_acceleration.max()),
+            "unhurried": _number(self.cell.arm.max_acceleration.min() / BRAKE),
             "output": settings.output,
             "tcp": _pose(flange @ tool.tip),
             "mass": _number(tool.mass),
@@ -85,7 +90,6 @@ class Program:
                 for posture, tip in zip(postures, tip_frames(self.cell, postures), strict=True)
             ),
             "kinematics_tolerance": _number(max(self.spare, 0.0002)),
-            "tracking_limit": _number(settings.tracking_limit),
             "watchdog_frequency": _number(1 / settings.timeout),
             "force": _number(settings.force),
             "force_speed": _number(settings.force_speed),
@@ -117,6 +121,7 @@ def _constants() -> dict[str, object]:
         "version": VERSION,
         "step": _number(STEP),
         "speed_unit": _number(SPEED_UNIT),
+        "stray_unit": _number(_STRAY_UNIT),
         "brake": _number(BRAKE),
         "gain": _number(_GAIN),
         "start_tolerance": _number(handshake.START_TOLERANCE),

@@ -4,20 +4,25 @@ A line for each row would make a program of up to a megabyte, which controllers 
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.interpolate import BSpline
 from scipy.linalg import solveh_banded
+from scipy.sparse import csr_array, diags_array, vstack
 
 from ...model.trajectory import Trajectory
 from ...runtime.arrays import Bools, Floats, Ints
+from .bounded_fit import least_change, upper_bands
 
 STEP = 0.008  # seconds: four of the controller's frames
 SPEED_UNIT = 1e-4  # rad/s
 LONGEST_PIECE = 60  # steps; over a longer one, the rounding of speeds would show
 _SAMPLES = 2  # a step
 _PRUNINGS = 9
+_ROUNDING = 1.05  # speed units that are kept from each limit, so that rounded speeds keep it too
+_MILLIRADIAN = 1e-3  # the unit in which the bounded fit is well scaled
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +65,31 @@ class Tolerance:
         return np.maximum(np.abs(errors).max(axis=1) / self.angle, shifts)
 
 
-def fit_curve(trajectory: Trajectory, pressing: Bools, tolerance: Tolerance) -> Curve:
-    """A least-squares quadratic spline, with as few knots as keep it in tolerance."""
+@dataclass(frozen=True, eq=False)
+class Limits:
+    speed: Floats  # (6,)
+    acceleration: Floats  # (6,)
+    linear_share: Callable[[Floats, Floats], Floats]  # of the top linear speed, at these joints and speeds
+
+    def top_pace(self, curve: Curve) -> float:
+        """The share of its speed at which a curve keeps them all; 1 if it does as it is."""
+        speeds = np.vstack([np.zeros(6), curve.speeds * SPEED_UNIT])
+        accelerations = np.diff(speeds, axis=0) / (curve.steps * STEP)[:, None]
+        times = np.arange(curve.steps.sum()) * STEP
+        knots = np.r_[0, curve.steps.cumsum()] * STEP
+        between = np.column_stack([np.interp(times, knots, column) for column in speeds.T])
+        share = max(
+            np.abs(speeds / self.speed).max(),
+            math.sqrt(np.abs(accelerations / self.acceleration).max()),
+            self.linear_share(curve.joints_at(times), between).max(),
+        )
+        return 1.0 if share < 1 + 1e-9 else float(1 / share)
+
+
+def fit_curve(
+    trajectory: Trajectory, pressing: Bools, tolerance: Tolerance, limits: Limits | None = None
+) -> Curve:
+    """A least-squares quadratic spline within the limits, with as few knots as keep it in tolerance."""
     count = math.ceil(trajectory.duration / STEP) + 4
     middles = trajectory_rows(trajectory, (np.arange(count) + 0.5) * STEP)
     valve, pressing = trajectory.valve[middles], pressing[middles]
@@ -72,6 +100,7 @@ def fit_curve(trajectory: Trajectory, pressing: Bools, tolerance: Tolerance) -> 
     knots = fit.refined(np.union1d(fixed, np.arange(0, count, LONGEST_PIECE)))
     for turn in range(_PRUNINGS):
         knots = fit.pruned(knots, fixed, turn % 3)
+    fit.limits = limits  # only now, since a bounded fit takes far longer
     knots = fit.refined(knots)
 
     steps = np.diff(knots)
@@ -95,6 +124,7 @@ class _Fit:
         self._joints = trajectory_joints(trajectory, self._places * STEP)
         self._contact = trajectory.contact[trajectory_rows(trajectory, self._places * STEP)]
         self._tolerance = tolerance
+        self.limits: Limits | None = None
 
     def points(self, knots: Ints) -> Floats:
         """The control points. Two at each end are given, which is what starts and ends it at rest."""
@@ -103,8 +133,11 @@ class _Fit:
         points[:2], points[-2:] = self._joints[0], self._joints[-1]
         free = basis[:, 2:-2]
         normal = free.T @ free
-        bands = np.array([np.r_[np.zeros(k), normal.diagonal(k)][: free.shape[1]] for k in (2, 1, 0)])
-        points[2:-2] = solveh_banded(bands, free.T @ (self._joints - basis @ points))
+        points[2:-2] = solveh_banded(upper_bands(normal), free.T @ (self._joints - basis @ points))
+        if self.limits:
+            rows, bounds = _limit_rows(np.diff(knots) * STEP, self.limits)
+            change = least_change(normal, rows[:, 2:-2] * _MILLIRADIAN, bounds - rows @ points)
+            points[2:-2] += change * _MILLIRADIAN
         return points
 
     def refined(self, knots: Ints) -> Ints:
@@ -131,9 +164,33 @@ class _Fit:
         return knots
 
     def _bad_pieces(self, knots: Ints) -> Bools:
-        errors = BSpline(_clamped(knots), self.points(knots), 2)(self._places) - self._joints
-        shares = self._tolerance.share_used(errors, self._contact)
+        spline = BSpline(_clamped(knots), self.points(knots), 2)
+        joints = spline(self._places)
+        shares = self._tolerance.share_used(joints - self._joints, self._contact)
+        if self.limits:
+            steps = self._places[::_SAMPLES]
+            linear = self.limits.linear_share(joints[::_SAMPLES], spline(steps, 1) / STEP)
+            shares = np.maximum(shares, np.repeat(np.maximum(linear, np.roll(linear, -1)), _SAMPLES))
         return np.maximum.reduceat(shares, knots[:-1] * _SAMPLES) > 1
+
+
+def _limit_rows(lengths: Floats, limits: Limits) -> tuple[csr_array, Floats]:
+    """G and b, such that control points p keep the joints' limits if G p ≤ b.
+
+    The speed at knot k is (p[k + 1] − p[k]) over the mean length of the pieces that meet there, and a
+    piece's acceleration is the difference of the speeds at its ends over its length.
+    """
+
+    def slopes(spans: Floats) -> csr_array:
+        shape = len(spans), len(spans) + 1
+        return diags_array([-1 / spans, 1 / spans], offsets=[0, 1], shape=shape, format="csr")
+
+    speeds = slopes(np.convolve(lengths, [0.5, 0.5]))
+    accelerations = slopes(lengths) @ speeds
+    gains = np.floor(limits.acceleration * lengths[:, None] / SPEED_UNIT + 1e-6) - _ROUNDING
+    top_speeds = np.tile(limits.speed - _ROUNDING * SPEED_UNIT, (len(lengths) + 1, 1))
+    bounds = np.vstack([top_speeds, gains * SPEED_UNIT / lengths[:, None]])
+    return vstack([speeds, accelerations, -speeds, -accelerations], "csr"), np.vstack([bounds, bounds])
 
 
 def _clamped(knots: Ints) -> Floats:
@@ -145,9 +202,10 @@ def _with_neighbours(flags: Bools) -> Bools:
 
 
 def _rounded_speeds(points: Floats, steps: Ints) -> Ints:
-    """Each speed takes up the rounding of those before it, so that the positions don't drift."""
+    """Each is rounded up or down, whichever makes up for those before it, so that positions don't drift."""
     speeds, reached = np.zeros((len(steps), 6), np.int64), points[0]
     for piece, span in enumerate((steps[:-1] + steps[1:]) * STEP / 2 * SPEED_UNIT):
-        speeds[piece] = np.round((points[piece + 1] - reached) / span)
+        exact, wanted = (points[piece + 1] - points[piece]) / span, (points[piece + 1] - reached) / span
+        speeds[piece] = np.round(wanted).clip(np.floor(exact), np.ceil(exact))
         reached = reached + speeds[piece] * span
     return speeds

@@ -42,7 +42,10 @@ COMPLAINTS = {
         "The controller puts the tool elsewhere than the plan does, by more than the clearance allows. "
         "Plan for this model of arm, with its own calibration in cell.calibration."
     ),
-    Status.STRAYED: "The arm left the verified path by more than controller.tracking_limit.",
+    Status.STRAYED: (
+        "The arm left the verified path by more than the room there, or than controller.tracking_limit. "
+        "Check the tool's mass and the hose, or plan with a larger cell.clearance."
+    ),
     Status.OUT_OF_TRAVEL: (
         "Force control took the tool farther from its path than controller.force_travel. "
         "Check where the part is, and the tool's mass."
