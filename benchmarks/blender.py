@@ -49,10 +49,12 @@ def main() -> None:
     rows["Set Up Cell, the first time"] = timed(bpy.ops.depowder.set_up_cell, 1)
     bpy.ops.depowder.plan()
 
-    from depowder_addon.scene import orders, results, storage, watcher
+    from depowder_addon.scene.drawing import results
+    from depowder_addon.scene.reacting import watcher
+    from depowder_addon.scene.reading import orders, plans
 
     scene = bpy.context.scene
-    plan, fingerprint, text = storage.stored_plan(scene), scene.depowder.fingerprint, scene.depowder.plan_text
+    plan, fingerprint, text = plans.stored_plan(scene), scene.depowder.fingerprint, scene.depowder.plan_text
     rows["Reading the scene for the planner"] = timed(lambda: orders.read_order(scene))
     rows["Writing the results into the scene"] = timed(
         lambda: results.show_plan(scene, plan, fingerprint, text)

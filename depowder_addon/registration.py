@@ -12,7 +12,7 @@ from types import ModuleType
 import bpy
 
 from . import operators, panels
-from .scene import properties, watcher
+from .scene.reacting import properties, watcher
 
 _undo = ExitStack()
 

@@ -8,7 +8,8 @@ from bpy import props
 from bpy.types import Context, Event, Object
 
 from ..core.runtime.errors import DepowderError, InputError
-from ..scene import lookup, watcher
+from ..scene.reacting import watcher
+from ..scene.stored import lookup
 
 
 class DepowderOperator(bpy.types.Operator):

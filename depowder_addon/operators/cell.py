@@ -3,7 +3,8 @@
 from bpy import props
 from bpy.types import Context, Object
 
-from ..scene import lookup, view
+from ..scene.drawing import view
+from ..scene.stored import lookup
 from .base import DepowderOperator, select_only
 
 
@@ -20,13 +21,13 @@ def why_no_set_up(context: Context) -> str:
         return reason
     if (part := part_in_hand(context)) is None:
         return lookup.why_no_selected_part(context) or "That is an obstacle. Select the part"
-    from ..scene.sizes import why_absurd
+    from ..scene.reading.sizes import why_absurd
 
     return why_absurd(context.scene, part)
 
 
 def set_up(context: Context) -> None:
-    from ..scene import cell
+    from ..scene.drawing import cell
 
     cell.set_up_cell(context.scene, part_in_hand(context))
     view.clear_clutter()
@@ -63,7 +64,7 @@ class FixUnits(DepowderOperator):
         )
 
     def run(self, context: Context) -> None:
-        from ..scene import sizes
+        from ..scene.reading import sizes
 
         part = part_in_hand(context)
         assert part is not None
@@ -100,7 +101,7 @@ class AddObstacles(DepowderOperator):
         )
 
     def run(self, context: Context) -> None:
-        from ..scene.cell import adopt_part
+        from ..scene.drawing.cell import adopt_part
 
         state = context.scene.depowder
         adopt_part(context.scene, state.part)

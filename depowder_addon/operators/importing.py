@@ -6,8 +6,9 @@ import bpy
 from bpy import props
 from bpy.types import Context, Menu
 
-from ..scene import lookup, view
-from ..scene.settings import declarations, write_values
+from ..scene.drawing import view
+from ..scene.stored import lookup
+from ..scene.stored.settings import declarations, write_values
 from .base import FileOperator, file_filter, select_only
 
 # The core's list is behind numpy, which enabling the add-on must not wait for.
@@ -33,7 +34,7 @@ class ImportPart(FileOperator):
         return lookup.why_not_object_mode(context)
 
     def run(self, context: Context) -> None:
-        from ..scene.adoption import import_part
+        from ..scene.drawing.adoption import import_part
 
         part = import_part(context.scene, self.path, self.units)
         select_only(context, part)
@@ -75,7 +76,7 @@ class ImportNozzle(FileOperator):
 
     def run(self, context: Context) -> None:
         from ..core.holding.cells import build_nozzle
-        from ..scene.settings import read_settings
+        from ..scene.stored.settings import read_settings
 
         values: dict[str, Any] = {"nozzle.mesh": str(self.path)}
         values |= {} if self.units == "auto" else {"part.units": self.units}
@@ -96,8 +97,8 @@ def _try_on_cell(context: Context, values: dict[str, Any]) -> None:
     """Keep these settings only if an arm and a nozzle can be built from them."""
     from ..core.holding.cells import build_nozzle
     from ..core.robot.arms import load_arm
-    from ..scene.cell import refresh_cell
-    from ..scene.settings import read_settings
+    from ..scene.drawing.cell import refresh_cell
+    from ..scene.stored.settings import read_settings
 
     settings = read_settings(context.scene).changed(values)
     load_arm(settings.cell)

@@ -5,7 +5,8 @@ from bpy import props
 from bpy.types import Context
 
 from ..core.runtime.errors import InputError
-from ..scene import lookup, view
+from ..scene.drawing import view
+from ..scene.stored import lookup
 from .base import DepowderOperator, select_only
 
 ROLES = [
@@ -58,7 +59,7 @@ class MarkFaces(MarksOperator):
 
     def run(self, context: Context) -> None:
         from ..core.model.part import FaceRole
-        from ..scene import marks
+        from ..scene.reading import marks
 
         if not marks.mark_selected(context.scene.depowder.part.data, FaceRole[self.role]):
             raise InputError("No face is selected. Select some, and mark them again.")
@@ -74,7 +75,7 @@ class PaintFaces(MarksOperator):
 
     def run(self, context: Context) -> None:
         from ..core.model.part import FaceRole
-        from ..scene import marks
+        from ..scene.reading import marks
 
         _enter(context, "VERTEX_PAINT")
         marks.load_brush(context.tool_settings, FaceRole[self.role])
@@ -99,7 +100,7 @@ class ClearMarks(MarksOperator):
 
 
 def _enter(context: Context, mode: str) -> None:
-    from ..scene import marks
+    from ..scene.reading import marks
 
     part = context.scene.depowder.part
     if part.mode != mode:

@@ -3,12 +3,14 @@
 import bpy
 from bpy.types import Context, Menu
 
-from ..scene import lookup, view, watcher
+from ..scene.drawing import view
+from ..scene.reacting import watcher
+from ..scene.stored import lookup
 from .base import ExportOperator, FileOperator, file_filter
 
 
 def why_no_current_plan(context: Context) -> str:
-    """Quick, for a button. `storage.current_plan` decides."""
+    """Quick, for a button. `plans.current_plan` decides."""
     stale = watcher.verdict_on(context.scene).stale
     return lookup.why_no_plan(context.scene) or ("The plan is out of date. Plan again first" if stale else "")
 
@@ -27,7 +29,7 @@ class ExportPlan(ExportOperator):
 
     def run(self, context: Context) -> None:
         from ..core.runtime.atomic import write_atomically
-        from ..scene.storage import current_plan
+        from ..scene.reading.plans import current_plan
 
         current_plan(context.scene)
         write_atomically(self.path, context.scene.depowder.plan_text)
@@ -48,7 +50,7 @@ class ExportReport(ExportOperator):
 
     def run(self, context: Context) -> None:
         from ..core.outputs.report import write_report
-        from ..scene.storage import current_plan
+        from ..scene.reading.plans import current_plan
 
         write_report(self.path, current_plan(context.scene))
         self.report({"INFO"}, f"Wrote {self.path.name}")
@@ -67,7 +69,7 @@ class ImportPlan(FileOperator):
 
     def run(self, context: Context) -> None:
         from ..core.outputs.plan_file import read_plan
-        from ..scene import adoption, cell
+        from ..scene.drawing import adoption, cell
 
         plan, scene = read_plan(self.path), context.scene
         if lookup.was_set_up(scene):

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 from bpy.types import Context
 
-from ..scene import lookup, view, watcher
+from ..scene.drawing import view
+from ..scene.reacting import watcher
+from ..scene.stored import lookup
 from .base import DepowderOperator
 from .cell import set_up, why_no_set_up
 from .running import JobOperator
@@ -22,7 +24,7 @@ class PlanningOperator(JobOperator):
 
     def finish(self, context: Context, result: "tuple[Plan, str]") -> None:
         from ..core.runtime.errors import InputError
-        from ..scene import results
+        from ..scene.drawing import results
 
         if reason := lookup.why_no_cell(context.scene):
             raise InputError(f"{reason}.")
@@ -43,7 +45,7 @@ class PlanPart(PlanningOperator):
 
     def start(self, context: Context) -> tuple[Any, ...]:
         from ..jobs.planning import plan_order
-        from ..scene.staleness import fingerprint
+        from ..scene.reading.staleness import fingerprint
 
         order = take_order(context)
         self._fingerprint = fingerprint(context.scene)
@@ -68,7 +70,7 @@ class FindPlacement(PlanningOperator):
 
     def start(self, context: Context) -> tuple[Any, ...]:
         from ..jobs.planning import plan_order
-        from ..scene.staleness import fingerprint
+        from ..scene.reading.staleness import fingerprint
 
         order = take_order(context)
         self._fingerprint = fingerprint(context.scene)
@@ -76,7 +78,8 @@ class FindPlacement(PlanningOperator):
 
     def finish(self, context: Context, result: "tuple[Plan, str]") -> None:
         from ..core.runtime.errors import InputError
-        from ..scene import cell, staleness
+        from ..scene.drawing import cell
+        from ..scene.reading import staleness
 
         scene = context.scene
         if change := staleness.change_since(scene, self._fingerprint):
@@ -99,7 +102,7 @@ class ClearPlan(DepowderOperator):
         return lookup.why_no_plan(context.scene) or lookup.why_not_object_mode(context)
 
     def run(self, context: Context) -> None:
-        from ..scene.results import clear_plan
+        from ..scene.drawing.results import clear_plan
 
         clear_plan(context.scene)
 
@@ -107,14 +110,15 @@ class ClearPlan(DepowderOperator):
 def why_no_order(context: Context) -> str:
     if not lookup.was_set_up(context.scene):
         return why_no_set_up(context)
-    from ..scene.sizes import why_absurd
+    from ..scene.reading.sizes import why_absurd
 
     return lookup.why_no_cell(context.scene) or why_absurd(context.scene, context.scene.depowder.part)
 
 
 def take_order(context: Context) -> "Order":
     """What the scene asks for. A scene without a cell gets one first."""
-    from ..scene import cell, orders
+    from ..scene.drawing import cell
+    from ..scene.reading import orders
 
     if not lookup.was_set_up(context.scene):
         set_up(context)

@@ -8,8 +8,9 @@ from bpy.types import Context, Event, Menu
 
 from ..core.runtime.errors import DepowderError, InputError
 from ..core.settings.polish import REGION_CONTROLS
-from ..scene import lookup, polish, view
-from ..scene.settings import declarations, label_of, read_values, write_values
+from ..scene.drawing import view
+from ..scene.stored import lookup, regions
+from ..scene.stored.settings import declarations, label_of, read_values, write_values
 from .base import DepowderOperator, FileOperator, file_filter, select_only
 
 # The core's list is behind numpy, which enabling the add-on must not wait for.
@@ -38,7 +39,9 @@ class ImportScan(FileOperator):
                 layout.prop(group, name)
 
     def run(self, context: Context) -> None:
-        scan = polish.import_scan(context.scene, self.path)
+        from ..scene.drawing.adoption import import_scan
+
+        scan = import_scan(context.scene, self.path)
         select_only(context, scan)
         context.view_layer.update()
         view.frame_object(scan)
@@ -50,12 +53,12 @@ class RegionOperator(DepowderOperator):
 
     @classmethod
     def why_not(cls, context: Context) -> str:
-        return "" if polish.region_surfaces(context.scene) else "Plan with the Polish strategy first"
+        return "" if regions.region_surfaces(context.scene) else "Plan with the Polish strategy first"
 
     def controls(self, context: Context) -> dict[str, Any]:
-        if self.region not in polish.region_surfaces(context.scene):
+        if self.region not in regions.region_surfaces(context.scene):
             raise InputError(f"The plan has no region {self.region}.")
-        return polish.read_controls(context.scene).get(self.region, {})
+        return regions.read_controls(context.scene).get(self.region, {})
 
 
 class ToggleRegion(RegionOperator):
@@ -67,7 +70,7 @@ class ToggleRegion(RegionOperator):
         controls = self.controls(context)
         if not controls.pop("off", False):
             controls["off"] = True
-        polish.write_controls(context.scene, self.region, controls)
+        regions.write_controls(context.scene, self.region, controls)
 
 
 def _control_property(name: str) -> Any:
@@ -110,7 +113,7 @@ class EditRegion(RegionOperator):
             own[name] = value if isinstance(value, str) else float(f"{value / _factor(name):.6g}")
             if own[name] == shared[f"polish.{name}"]:
                 del own[name]
-        polish.write_controls(context.scene, self.region, own)
+        regions.write_controls(context.scene, self.region, own)
 
 
 class ResetRegions(DepowderOperator):

@@ -4,7 +4,8 @@ import bpy
 from bpy import props
 from bpy.types import Context
 
-from ..scene import lookup, view
+from ..scene.drawing import view
+from ..scene.stored import lookup
 from .base import DepowderOperator
 
 
@@ -17,14 +18,15 @@ class Play(DepowderOperator):
     def why_not(cls, context: Context) -> str:
         if reason := lookup.why_no_plan(context.scene) or lookup.why_no_cell(context.scene):
             return reason
-        return "" if lookup.summary_of(context.scene)["moves"] else "This plan was made without the robot"
+        return "" if lookup.summary_of(context.scene).moves else "This plan was made without the robot"
 
     def run(self, context: Context) -> None:
-        from ..scene import animation, results, storage
+        from ..scene.drawing import animation, results
+        from ..scene.reading import plans
 
         scene, state = context.scene, context.scene.depowder
         if state.rig.get("frame_rate") != animation.frame_rate(scene):
-            results.show_plan(scene, storage.stored_plan(scene), state.fingerprint, state.plan_text)
+            results.show_plan(scene, plans.stored_plan(scene), state.fingerprint, state.plan_text)
         if not bpy.app.background:
             bpy.ops.screen.animation_play()
 
@@ -43,7 +45,7 @@ class Frame(DepowderOperator):
         return lookup.why_no_cell(context.scene)
 
     def run(self, context: Context) -> None:
-        from ..scene.cell import frame_cell
+        from ..scene.drawing.cell import frame_cell
 
         if self.what == "PART":
             view.frame_object(context.scene.depowder.part, margin=1.3)

@@ -10,8 +10,8 @@ from bpy.app import handlers
 from bpy.types import Context, Event, Menu, Scene
 
 from ..core.runtime.errors import DepowderError, InputError
-from ..scene import lookup
-from ..scene.settings import read_settings
+from ..scene.stored import lookup
+from ..scene.stored.settings import read_settings
 from .base import DepowderOperator, ExportOperator, file_filter
 from .plan_files import why_no_current_plan
 from .robot_session import TICK, Offer, session
@@ -28,7 +28,7 @@ def logs_folder() -> Path:
 
 def _terms(scene: Scene) -> tuple[object, ...]:
     """All that an offer holds for. An `InputError` if the plan is out of date."""
-    from ..scene.storage import current_plan
+    from ..scene.reading.plans import current_plan
 
     current_plan(scene)
     state = scene.depowder.robot
@@ -55,7 +55,7 @@ class Send(JobOperator):
 
     def start(self, context: Context) -> tuple[Any, ...]:
         from ..jobs.robot import prepare
-        from ..scene.storage import current_plan
+        from ..scene.reading.plans import current_plan
 
         session.offer, self._terms = None, _terms(context.scene)
         _, host, via, settings = self._terms
@@ -152,7 +152,7 @@ class ExportProgram(ExportOperator):
 
         from ..jobs.job import Job
         from ..jobs.robot import export
-        from ..scene.storage import current_plan
+        from ..scene.reading.plans import current_plan
 
         plan, settings = current_plan(context.scene), read_settings(context.scene).controller
         with closing(Job(export, plan, self.path.absolute(), kind, settings, dry_run)) as job:

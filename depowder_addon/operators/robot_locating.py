@@ -7,8 +7,8 @@ from bpy import props
 from bpy.types import Context
 
 from ..core.runtime.errors import InputError
-from ..scene import lookup, robot
-from ..scene.settings import read_settings
+from ..scene.stored import lookup
+from ..scene.stored.settings import read_settings
 from .base import DepowderOperator
 from .robot import why_no_host
 from .running import JobOperator
@@ -25,10 +25,11 @@ class RecordTouch(JobOperator):
 
     def start(self, context: Context) -> tuple[Any, ...]:
         from ..jobs.robot import touch
-        from ..scene.orders import read_order
+        from ..scene.reading.orders import read_order
+        from ..scene.reading.touches import cursor_on_part
 
         state = context.scene.depowder.robot
-        self._point = robot.cursor_on_part(context.scene)
+        self._point = cursor_on_part(context.scene)
         return touch, read_order(context.scene), state.host, state.probe / 1e3
 
     def finish(self, context: Context, result: Any) -> None:
@@ -60,16 +61,19 @@ class LocatePart(DepowderOperator):
         return lookup.why_no_cell(context.scene) or too_few or lookup.why_not_object_mode(context)
 
     def run(self, context: Context) -> None:
-        from ..scene import cell, shapes
+        from ..scene.drawing import cell
+        from ..scene.reading import shapes, touches
 
         scene = context.scene
-        location = robot.locate_part(scene)
+        location = touches.locate_part(scene)
         location.require_within(read_settings(scene).cell.clearance)
         cell.move_part(scene, location.motion @ shapes.to_base(scene, shapes.read_part(scene)))
         self.report({"INFO"}, location.summary())
 
 
 def _refit(context: Context) -> None:
+    from ..scene.reading.touches import locate_part
+
     with suppress(InputError):  # the panel shows why there is no fit
         if not lookup.why_no_cell(context.scene):
-            robot.locate_part(context.scene)
+            locate_part(context.scene)

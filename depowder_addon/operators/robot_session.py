@@ -11,7 +11,7 @@ import bpy
 from bpy.types import Scene
 
 from ..core.runtime.errors import DepowderError
-from ..scene import robot, view
+from ..scene.drawing import view
 
 if TYPE_CHECKING:
     from ..jobs.job import Job
@@ -81,6 +81,8 @@ class Session:
 
     def _show(self, ended: bool) -> None:
         """A slow viewport is posed less often, so that Blender stays free to hear Stop."""
+        from ..scene.drawing.rig import show_live
+
         now = time.monotonic()
         if self._posed_at is not None:
             self._pose_due, self._posed_at = now + 4 * (now - self._posed_at - 2 * TICK), None
@@ -88,7 +90,7 @@ class Session:
             self._posed_at = now
             for scene in bpy.data.scenes:
                 if scene.session_uid == self.scene:
-                    robot.show_live(scene, self.reading["joints"], self.reading["valve"] and not ended)
+                    show_live(scene, self.reading["joints"], self.reading["valve"] and not ended)
         view.redraw("UI", "HEADER")
 
     def end(self) -> None:

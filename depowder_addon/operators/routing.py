@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from bpy.types import Context, Object
 
-from ..scene import lookup, routing_state, view
+from ..scene.drawing import view
+from ..scene.stored import lookup, routing_state
 from .base import DepowderOperator, FileOperator, file_filter
 from .planning import PlanningOperator
 from .running import JobOperator
@@ -29,7 +30,7 @@ class ImportLayout(FileOperator):
     def run(self, context: Context) -> None:
         from ..core.routing.checks import check_board
         from ..core.routing.layout_file import read_layout
-        from ..scene.routing_objects import add_layout, ensure_cell
+        from ..scene.drawing.routing_objects import add_layout, ensure_cell
 
         layout = read_layout(self.path)
         check_board(layout.board)  # a faulty route is easier to mend here than in the file
@@ -49,7 +50,9 @@ class RouteCable(PlanningOperator):
 
     def start(self, context: Context) -> tuple[Any, ...]:
         from ..jobs.routing import route_layout
-        from ..scene import routing_layout, routing_objects, settings, staleness
+        from ..scene.drawing import routing_objects
+        from ..scene.reading import routing_layout, staleness
+        from ..scene.stored import settings
 
         scene = context.scene
         routing_objects.ensure_cell(scene)
@@ -60,7 +63,7 @@ class RouteCable(PlanningOperator):
         return route_layout, layout, settings.read_settings(scene), surroundings
 
     def finish(self, context: Context, result: "tuple[Plan, str]") -> None:
-        from ..scene.cell import show_cell
+        from ..scene.drawing.cell import show_cell
 
         plan = result[0]
         if plan.cell is not None and not lookup.why_no_cell(context.scene):
@@ -82,8 +85,8 @@ class TakeFinalRoute(DepowderOperator):
         return lookup.why_not_object_mode(context) or routing_state.why_no_layout(context.scene) or no_plan
 
     def run(self, context: Context) -> None:
-        from ..scene.routing_objects import take_final_route
-        from ..scene.storage import current_plan
+        from ..scene.drawing.routing_objects import take_final_route
+        from ..scene.reading.plans import current_plan
 
         take_final_route(context.scene, current_plan(context.scene))
 
@@ -99,7 +102,7 @@ class AddHose(DepowderOperator):
         return lookup.why_not_object_mode(context) or lookup.why_no_cell(context.scene) or no_hose
 
     def run(self, context: Context) -> None:
-        from ..scene.routing_objects import make_obstacle
+        from ..scene.drawing.routing_objects import make_obstacle
 
         for hose in _hoses(context):
             make_obstacle(context.scene, hose)

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 from bpy.types import Context, Event
 
 from ..core.runtime.errors import DepowderError
-from ..scene import lookup, view, watcher
+from ..scene.drawing import view
+from ..scene.reacting import watcher
+from ..scene.stored import lookup
 from .base import DepowderOperator, census, push_undo_if_changed
 
 if TYPE_CHECKING:

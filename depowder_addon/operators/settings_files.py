@@ -11,8 +11,8 @@ from bpy.types import Context, Event
 
 from ..core.runtime.errors import InputError
 from ..core.settings import PRESETS, Settings
-from ..scene import lookup
-from ..scene import settings as scene_settings
+from ..scene.stored import lookup
+from ..scene.stored import settings as scene_settings
 from .base import DepowderOperator, ExportOperator, FileOperator, file_filter
 
 BUILT_IN: dict[str, dict[str, Any]] = {"Defaults": {}} | {
@@ -34,7 +34,8 @@ class ImportSettings(FileOperator):
 
     def run(self, context: Context) -> None:
         from ..core.inputs.settings_file import read_settings
-        from ..scene import cell, shapes
+        from ..scene.drawing import cell
+        from ..scene.reading import shapes
 
         scene, given = context.scene, read_settings(self.path)
         settings = Settings.of(given)
@@ -53,7 +54,8 @@ class ExportSettings(ExportOperator):
 
     def run(self, context: Context) -> None:
         from ..core.inputs.settings_file import write_settings
-        from ..scene import cell, shapes
+        from ..scene.drawing import cell
+        from ..scene.reading import shapes
 
         scene = context.scene
         settings = scene_settings.read_settings(scene)

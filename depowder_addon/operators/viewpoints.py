@@ -6,7 +6,8 @@ from bpy import props
 from bpy.types import Context, Event, Object
 
 from ..core.runtime.errors import InputError
-from ..scene import lookup, watcher
+from ..scene.reacting import watcher
+from ..scene.stored import lookup
 from .base import DepowderOperator, select_only
 from .planning import PlanningOperator
 
@@ -31,7 +32,7 @@ class ViewpointOperator(DepowderOperator):
             or lookup.why_not_object_mode(context)
         ):
             return reason
-        return "" if lookup.summary_of(scene)["viewpoints"] else "This plan has no viewpoints"
+        return "" if lookup.summary_of(scene).viewpoints else "This plan has no viewpoints"
 
 
 class EditViewpoints(ViewpointOperator):
@@ -45,9 +46,10 @@ class EditViewpoints(ViewpointOperator):
         return ViewpointOperator.why_not(context) or stale
 
     def run(self, context: Context) -> None:
-        from ..scene import storage, viewpoints
+        from ..scene.drawing import viewpoints
+        from ..scene.reading import plans
 
-        viewpoints.begin_editing(context.scene, storage.current_plan(context.scene))
+        viewpoints.begin_editing(context.scene, plans.current_plan(context.scene))
         context.scene.depowder.part.select_set(False)
 
 
@@ -57,7 +59,7 @@ class DiscardEdits(ViewpointOperator):
     bl_idname, bl_label = "depowder.discard_edits", "Discard Edits"
 
     def run(self, context: Context) -> None:
-        from ..scene.viewpoints import end_editing
+        from ..scene.drawing.viewpoints import end_editing
 
         end_editing(context.scene)
 
@@ -70,9 +72,10 @@ class AddViewpoint(ViewpointOperator):
     location: props.FloatVectorProperty(name="Location", subtype="TRANSLATION", options={"SKIP_SAVE"})
 
     def run(self, context: Context) -> None:
-        from ..scene import storage, viewpoints
+        from ..scene.drawing import viewpoints
+        from ..scene.reading import plans
 
-        plan = storage.current_plan(context.scene)
+        plan = plans.current_plan(context.scene)
         select_only(context, viewpoints.add_viewpoint(context.scene, plan, self.location))
 
     def invoke(self, context: Context, event: Event) -> set[str]:
@@ -84,7 +87,7 @@ class AddViewpoint(ViewpointOperator):
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Context, event: Event) -> set[str]:
-        from ..scene.view import point_under
+        from ..scene.drawing.view import point_under
 
         if event.type.startswith(_NAVIGATION):
             return {"PASS_THROUGH"}
@@ -116,7 +119,7 @@ class ToggleViewpoints(ViewpointOperator):
         )
 
     def run(self, context: Context) -> None:
-        from ..scene.viewpoints import set_enabled
+        from ..scene.drawing.viewpoints import set_enabled
 
         selected = selected_handles(context)
         set_enabled(selected, not any(handle["enabled"] for handle in selected))
@@ -134,9 +137,10 @@ class ReplanMotion(PlanningOperator):
 
     def start(self, context: Context) -> tuple[Any, ...]:
         from ..jobs.planning import replan_edits
-        from ..scene import storage, viewpoints
+        from ..scene.drawing import viewpoints
+        from ..scene.reading import plans
 
-        plan = storage.current_plan(context.scene)
+        plan = plans.current_plan(context.scene)
         self._fingerprint = context.scene.depowder.fingerprint
         return replan_edits, plan, viewpoints.read_edits(context.scene, handles(context))
 
@@ -148,9 +152,10 @@ class MakeCameras(ViewpointOperator):
 
     def run(self, context: Context) -> None:
         from ..core.outputs.review.edits import edited_viewpoints
-        from ..scene import cameras, storage, viewpoints
+        from ..scene.drawing import cameras, viewpoints
+        from ..scene.reading import plans
 
-        plan = storage.stored_plan(context.scene)
+        plan = plans.stored_plan(context.scene)
         chosen = plan.toolpath.viewpoints
         if pins := selected_handles(context) or handles(context):
             chosen = edited_viewpoints(plan, viewpoints.read_edits(context.scene, pins))
@@ -171,6 +176,6 @@ class RemoveCameras(DepowderOperator):
         return "" if lookup.generated(context.scene, "camera") else "There are none"
 
     def run(self, context: Context) -> None:
-        from ..scene.objects import remove
+        from ..scene.drawing.objects import remove
 
         remove(context.scene, "camera")

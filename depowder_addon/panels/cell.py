@@ -7,7 +7,7 @@ from ..operators import marks
 from ..operators.cell import AddObstacles, SelectArm, SetUpCell
 from ..operators.importing import ImportArm, ImportNozzle
 from ..operators.planning import FindPlacement
-from ..scene import lookup
+from ..scene.stored import lookup
 from .swatches import swatch
 from .widgets import SidebarPanel, button, draw_settings, draw_tables, hint, pair, paragraph
 
@@ -47,7 +47,7 @@ class PlacementPanel(SidebarPanel):
     def draw(self, context: Context) -> None:
         layout = self.layout
         button(layout, context, FindPlacement, 1.3, icon="VIEWZOOM")
-        figures = lookup.summary_of(context.scene).get("figures", {})
+        figures = lookup.summary_of(context.scene).figures
         if gains := [(label, figures[name][1]) for name, label in _GAINS.items() if name in figures]:
             box = layout.box().column(align=True)
             for label, text in gains:

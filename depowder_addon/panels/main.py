@@ -7,8 +7,9 @@ from ..operators.importing import ImportPart
 from ..operators.planning import PlanPart
 from ..operators.polish import ImportScan
 from ..operators.review import Frame
-from ..scene import lookup, watcher
-from ..scene.routing_state import shows_routing
+from ..scene.reacting import watcher
+from ..scene.stored import lookup
+from ..scene.stored.routing_state import shows_routing
 from .widgets import SidebarPanel, button, draw_settings, hint, pair, paragraph
 
 _UNIT_NAMES = {"mm": "millimetres", "cm": "centimetres", "m": "metres", "in": "inches"}
@@ -57,7 +58,7 @@ def _draw_part(layout: UILayout, context: Context) -> None:
         row.operator(ImportPart.bl_idname, text="Import Part…", icon="IMPORT")
         row.operator(ImportScan.bl_idname, text="Scan…", icon="POINTCLOUD_DATA")
         return
-    from ..scene import sizes
+    from ..scene.reading import sizes
 
     row = layout.row(align=True)
     row.label(text=f"{part.name}, {sizes.length_text(sizes.size_of(scene, part))}", icon="MESH_DATA")

@@ -8,7 +8,7 @@ from bpy.types import Context, UILayout
 from ..operators.plan_files import ExportPlan, ExportReport
 from ..operators.planning import ClearPlan
 from ..operators.review import Play
-from ..scene import lookup
+from ..scene.stored import lookup
 from .swatches import swatch
 from .widgets import SidebarPanel, hint, pair, paragraph
 
@@ -25,11 +25,11 @@ class ReviewPanel(SidebarPanel):
     def draw(self, context: Context) -> None:
         layout, scene = self.layout, context.scene
         summary = lookup.summary_of(scene)
-        if summary["moves"]:
+        if summary.moves:
             _draw_player(layout, context)
-        layout.row().prop(scene.depowder, "layer", expand=len(summary["legends"]) <= 3)
+        layout.row().prop(scene.depowder, "layer", expand=len(summary.legends) <= 3)
         legend = layout.column(align=True)
-        for entry in summary["legends"].get(scene.depowder.layer, ()):
+        for entry in summary.legends.get(scene.depowder.layer, ()):
             share = "" if entry["share"] is None else _percent(entry["share"])
             pair(legend, entry["label"], share, 0.79, icon_value=swatch(*entry["colours"]))
 
@@ -47,7 +47,7 @@ class ProblemsPanel(SidebarPanel):
     bl_idname, bl_label, bl_parent_id = "DEPOWDER_PT_problems", "", REVIEW
 
     def draw_header(self, context: Context) -> None:
-        self.layout.label(text=f"Problem Spots ({lookup.summary_of(context.scene)['problems']})")
+        self.layout.label(text=f"Problem Spots ({lookup.summary_of(context.scene).problems})")
 
     def draw(self, context: Context) -> None:
         state = context.scene.depowder
@@ -81,14 +81,14 @@ class DetailsPanel(SidebarPanel):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw_header(self, context: Context) -> None:
-        notes = len(lookup.summary_of(context.scene)["notes"])
+        notes = len(lookup.summary_of(context.scene).notes)
         self.layout.label(text=f"Figures and Notes ({notes})" if notes else "Figures")
 
     def draw(self, context: Context) -> None:
         summary, column = lookup.summary_of(context.scene), self.layout.column(align=True)
-        for label, text in summary["figures"].values():
+        for label, text in summary.figures.values():
             pair(column, label, text, 0.68)
-        for note in summary["notes"]:
+        for note in summary.notes:
             paragraph(self.layout, context, note, "INFO")
 
 

@@ -9,7 +9,7 @@ from bpy.types import Context, Header, UILayout
 from ..operators import robot, robot_locating
 from ..operators.robot_session import Offer, session
 from ..operators.running import activity
-from ..scene import lookup
+from ..scene.stored import lookup
 from .widgets import SidebarPanel, button, draw_tables, hint, pair, paragraph
 
 ROBOT = "DEPOWDER_PT_robot"

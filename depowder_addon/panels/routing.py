@@ -3,7 +3,8 @@
 from bpy.types import Context
 
 from ..operators import routing
-from ..scene import lookup, routing_state, watcher
+from ..scene.reacting import watcher
+from ..scene.stored import lookup, routing_state
 from .widgets import SidebarPanel, button, draw_tables, pair, paragraph
 
 ROUTING = "DEPOWDER_PT_routing"
@@ -28,8 +29,8 @@ class RoutingPanel(SidebarPanel):
                 )
             box = layout.box()
             box.active = not stale
-            pair(box, *summary["figures"]["moves"])
-            for step in summary["notes"][len(summary["notes"]) - int(summary["figures"]["moves"][1]) :]:
+            pair(box, "Moves", str(len(summary.steps or ())))
+            for step in summary.steps or ():
                 paragraph(box, context, step)
             layout.operator(routing.TakeFinalRoute.bl_idname, icon="CHECKMARK")
         button(layout, context, routing.AddHose, icon="MOD_CURVE")

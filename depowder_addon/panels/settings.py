@@ -4,8 +4,8 @@ import bpy
 from bpy.types import Context
 
 from ..operators import settings_files as files
-from ..scene import lookup
-from ..scene.settings import choice_label
+from ..scene.stored import lookup
+from ..scene.stored.settings import choice_label
 from .widgets import SidebarPanel, draw_settings, draw_tables, hint
 
 SETTINGS = "DEPOWDER_PT_settings"

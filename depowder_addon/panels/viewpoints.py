@@ -3,7 +3,7 @@
 from bpy.types import Context
 
 from ..operators import viewpoints
-from ..scene import lookup
+from ..scene.stored import lookup
 from .review import REVIEW
 from .widgets import SidebarPanel, button, hint
 
@@ -14,7 +14,7 @@ class ViewpointsPanel(SidebarPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(lookup.summary_of(context.scene).get("viewpoints"))
+        return bool(lookup.summary_of(context.scene).viewpoints)
 
     def draw(self, context: Context) -> None:
         layout = self.layout

@@ -9,7 +9,7 @@ from bpy.types import Context, UILayout
 
 from ..operators.base import DepowderOperator
 from ..operators.running import CancelJob, JobOperator, activity
-from ..scene import settings
+from ..scene.stored import settings
 
 _MARGINS, _ICON = 64, 38  # pixels that a label can't use, even in a box, at a scale of 1
 

@@ -11,8 +11,9 @@ import bpy
 from ..core.model.plan import Plan
 from ..core.runtime.atomic import replacing
 from ..core.runtime.errors import InputError
-from . import cell, properties, studio, view
-from .adoption import adopt_plan
+from .drawing import cell, studio, view
+from .drawing.adoption import adopt_plan
+from .reacting import properties
 
 
 def save_scene(plan: Plan, blend: Path, preview: Path) -> None:

@@ -17,7 +17,7 @@ from hands import (
     until,
 )
 
-watcher = add_on("scene.watcher")
+watcher = add_on("scene.reacting.watcher")
 
 
 def depowder(part):
@@ -72,7 +72,7 @@ def reviewing():
     yield from shot("07-dose")
     scene().frame_set(1)
     # A list's rows have no command, so count from the player, past the legend.
-    yield from click("depowder.play", below=102 + 21 * len(lookup.summary_of(scene())["legends"]["Dose"]))
+    yield from click("depowder.play", below=102 + 21 * len(lookup.summary_of(scene()).legends["Dose"]))
     assert scene().depowder.problem_index >= 0 and scene().depowder.layer == "Missed"
     yield from shot("08-problem")
     with in_view():
@@ -88,7 +88,7 @@ def going_stale():
 
 
 def editing_viewpoints():
-    count = lookup.summary_of(scene())["viewpoints"]
+    count = lookup.summary_of(scene()).viewpoints
     yield from unfold("review", "viewpoints")
     yield from click("depowder.edit_viewpoints")
     yield from click("depowder.add_viewpoint")

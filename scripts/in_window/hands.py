@@ -23,7 +23,7 @@ def add_on(module):
     return import_module(f"bl_ext.user_default.depowder.{module}")
 
 
-lookup, running = add_on("scene.lookup"), add_on("operators.running")
+lookup, running = add_on("scene.stored.lookup"), add_on("operators.running")
 
 
 def scene():
@@ -128,9 +128,9 @@ def shot(name):
 
 def stop_at_work():
     """At the moment that a preview would show."""
-    plan, view = add_on("scene.storage").stored_plan(scene()), region("WINDOW")[1].data
+    plan, view = add_on("scene.reading.plans").stored_plan(scene()), region("WINDOW")[1].data
     scene().frame_set(
-        add_on("scene.studio").telling_moment(
+        add_on("scene.drawing.studio").telling_moment(
             scene(), plan, np.array(view.view_rotation @ Vector((0, 0, 1)))
         )[0]
     )

@@ -59,7 +59,7 @@ def route(layout):
     yield from shot("40-layout")
     yield from click("depowder.route(")
     yield from finished()
-    assert "moves" in lookup.summary_of(scene())["figures"]
+    assert lookup.summary_of(scene()).steps
     stop_at_work()
     yield from shot("41-routed")
 

@@ -6,8 +6,8 @@ import trimesh
 from depowder_addon.core.inputs.parts import EXTENSIONS
 from depowder_addon.core.settings import Settings
 from depowder_addon.operators.importing import MESH_FILES
-from depowder_addon.scene import lookup
-from depowder_addon.scene.settings import read_settings
+from depowder_addon.scene.stored import lookup
+from depowder_addon.scene.stored.settings import read_settings
 from tests.blender_session import add_cube, refusal
 
 ops = bpy.ops.depowder

@@ -8,11 +8,12 @@ from depowder_addon.core.geometry.frames import pose
 from depowder_addon.core.planner import verify_plan
 from depowder_addon.core.runtime.errors import InputError, PlanningError
 from depowder_addon.jobs import planning
-from depowder_addon.scene import lookup, sizes
-from depowder_addon.scene.cell import part_position
-from depowder_addon.scene.orders import read_order
-from depowder_addon.scene.staleness import why_stale
-from depowder_addon.scene.storage import current_plan
+from depowder_addon.scene.drawing.cell import part_position
+from depowder_addon.scene.reading import sizes
+from depowder_addon.scene.reading.orders import read_order
+from depowder_addon.scene.reading.plans import current_plan
+from depowder_addon.scene.reading.staleness import why_stale
+from depowder_addon.scene.stored import lookup
 from tests.blender_session import add_cube, refusal, stub_plan
 
 ops = bpy.ops.depowder

@@ -7,8 +7,9 @@ import pytest
 from depowder_addon.core.inputs import scans
 from depowder_addon.jobs import job
 from depowder_addon.operators.polish import SCAN_FILES
-from depowder_addon.scene import polish, shapes, staleness, storage
-from depowder_addon.scene.settings import read_settings, write_values
+from depowder_addon.scene.reading import plans, shapes, staleness
+from depowder_addon.scene.stored import regions
+from depowder_addon.scene.stored.settings import read_settings, write_values
 from tests.blender_session import JobInThisProcess, refusal
 
 
@@ -48,9 +49,9 @@ def test_regions_are_shown_switched_off_and_controlled(scene, roof, monkeypatch)
     write_values(scene, {"robot": False, "polish.pad_radius": 0.02})
     assert "Plan with the Polish" in refusal(bpy.ops.depowder.toggle_region)
     bpy.ops.depowder.plan()
-    assert [layer.name for layer in storage.stored_plan(scene).findings.layers] == ["Coverage", "Regions"]
+    assert [layer.name for layer in plans.stored_plan(scene).findings.layers] == ["Coverage", "Regions"]
     middles = {
-        number: polish.middle_of(entry.object)[0] for number, entry in polish.region_surfaces(scene).items()
+        number: regions.middle_of(entry.object)[0] for number, entry in regions.region_surfaces(scene).items()
     }
     assert list(middles) == [1, 2] and middles[1].y < 0 < middles[2].y
 
@@ -60,10 +61,10 @@ def test_regions_are_shown_switched_off_and_controlled(scene, roof, monkeypatch)
     assert "Regions" in staleness.why_stale(scene)
     assert "no region 3" in refusal(bpy.ops.depowder.toggle_region, region=3)
     bpy.ops.depowder.plan()
-    strokes = storage.current_plan(scene).toolpath.strokes
+    strokes = plans.current_plan(scene).toolpath.strokes
     assert all(stroke.directions[0, 1] > 0 and np.ptp(stroke.points[:, 0]) < 0.03 for stroke in strokes)
 
     bpy.ops.depowder.toggle_region(region=1)
-    assert list(polish.read_controls(scene)) == [2]
+    assert list(regions.read_controls(scene)) == [2]
     bpy.ops.depowder.reset_regions()
     assert read_settings(scene).polish.regions == ()

@@ -15,8 +15,10 @@ from depowder_addon.jobs import job
 from depowder_addon.jobs.robot import Mailbox
 from depowder_addon.operators import robot as operators
 from depowder_addon.operators.robot_session import session
-from depowder_addon.scene import adoption, lookup, rig, shapes
-from depowder_addon.scene.staleness import why_stale
+from depowder_addon.scene.drawing import adoption, rig
+from depowder_addon.scene.reading import shapes
+from depowder_addon.scene.reading.staleness import why_stale
+from depowder_addon.scene.stored import lookup
 from tests.blender_session import JobInThisProcess, refusal
 from tests.made_robots import (
     SEND_FROM_BLENDER,

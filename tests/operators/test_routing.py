@@ -7,17 +7,11 @@ from benchmarks.routing import EXAMPLE
 from depowder_addon.core.routing.layout_file import read_layout
 from depowder_addon.core.routing.outlines import blocked_area
 from depowder_addon.jobs import job
-from depowder_addon.scene import (
-    animation,
-    lookup,
-    routing_layout,
-    settings,
-    shapes,
-    staleness,
-    storage,
-    watcher,
-)
-from depowder_addon.scene.routing_curves import centre_line
+from depowder_addon.scene.drawing import animation
+from depowder_addon.scene.reacting import watcher
+from depowder_addon.scene.reading import plans, routing_layout, shapes, staleness
+from depowder_addon.scene.reading.routing_curves import centre_line
+from depowder_addon.scene.stored import lookup, settings
 from tests.blender_session import JobInThisProcess, add_cube, refusal
 from tests.panels.test_drawing import words
 
@@ -44,7 +38,7 @@ def test_a_layout_comes_back_from_its_objects_wherever_they_are(scene, layout):
 def test_routing_animates_the_cable_and_an_edit_makes_the_plan_stale(scene, layout):
     ops.route()
     watcher.look(scene)
-    plan, drawn = storage.current_plan(scene), {entry.name: entry.object for entry in scene.depowder.drawings}
+    plan, drawn = plans.current_plan(scene), {entry.name: entry.object for entry in scene.depowder.drawings}
     assert {"Graph", "Moves", "Moving cable"} <= set(drawn) and scene.depowder.layer == "Regions"
     assert [item.name.lower() for item in lookup.generated(scene, "tool")] == ["gripper"]
     assert "1. Grip the cable" in words() and "Use Result as Present Route" in words()
@@ -56,7 +50,7 @@ def test_routing_animates_the_cable_and_an_edit_makes_the_plan_stale(scene, layo
     ops.take_final_route()
     assert "layout" in staleness.why_stale(scene)
     ops.route()
-    assert storage.current_plan(scene).findings.figures["moves"] == 0
+    assert plans.current_plan(scene).findings.figures["moves"] == 0
 
 
 def test_a_scene_made_by_hand_gets_an_arm_before_its_board(scene, monkeypatch):
@@ -72,7 +66,7 @@ def test_a_scene_made_by_hand_gets_an_arm_before_its_board(scene, monkeypatch):
         setattr(state, key, bpy.context.object)
     settings.write_values(scene, {"robot": False})
     ops.route()
-    assert storage.current_plan(scene).findings.figures["moves"] >= 1
+    assert plans.current_plan(scene).findings.figures["moves"] >= 1
     assert routing_layout.read_layout(scene).board.matrix[:3, 3] == pytest.approx(
         [0.13, -0.15, 0.005], abs=1e-5
     )

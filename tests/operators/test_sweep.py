@@ -1,7 +1,7 @@
 import bpy
 
-from depowder_addon.scene.settings import write_values
-from depowder_addon.scene.storage import current_plan
+from depowder_addon.scene.reading.plans import current_plan
+from depowder_addon.scene.stored.settings import write_values
 
 
 def test_the_panel_plans_a_sweep_and_shows_its_decomposition(scene):

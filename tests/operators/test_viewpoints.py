@@ -8,9 +8,10 @@ from depowder_addon.core.outputs.review.edits import edited_viewpoints
 from depowder_addon.core.planner import verify_plan
 from depowder_addon.jobs import job
 from depowder_addon.operators.base import select_only
-from depowder_addon.scene import lookup, viewpoints
-from depowder_addon.scene.adoption import adopt_plan
-from depowder_addon.scene.storage import current_plan
+from depowder_addon.scene.drawing import viewpoints
+from depowder_addon.scene.drawing.adoption import adopt_plan
+from depowder_addon.scene.reading.plans import current_plan
+from depowder_addon.scene.stored import lookup
 from tests.blender_session import JobInThisProcess, refusal, stub_plan
 
 ops = bpy.ops.depowder

@@ -8,8 +8,8 @@ import pytest
 from depowder_addon.core.settings import STRATEGIES
 from depowder_addon.operators.running import activity
 from depowder_addon.panels.widgets import SidebarPanel
-from depowder_addon.scene import watcher
-from depowder_addon.scene.settings import declarations, locate
+from depowder_addon.scene.reacting import watcher
+from depowder_addon.scene.stored.settings import declarations, locate
 from tests.blender_session import add_cube
 
 

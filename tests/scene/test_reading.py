@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from depowder_addon.core.model.part import FaceRole
-from depowder_addon.scene import lookup
-from depowder_addon.scene.orders import read_order
+from depowder_addon.scene.reading.orders import read_order
+from depowder_addon.scene.stored import lookup
 from tests.blender_session import add_cube, refusal
 
 

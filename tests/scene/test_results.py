@@ -12,11 +12,13 @@ from depowder_addon.core.geometry.shapes import box
 from depowder_addon.core.model.cell import Body
 from depowder_addon.core.outputs.plan_file import plan_to_json, write_plan
 from depowder_addon.core.outputs.review.colouring import colour_layer
-from depowder_addon.scene import lookup, standalone, studio
-from depowder_addon.scene.adoption import adopt_plan
-from depowder_addon.scene.orders import read_order
-from depowder_addon.scene.staleness import why_stale
-from depowder_addon.scene.storage import current_plan
+from depowder_addon.scene import standalone
+from depowder_addon.scene.drawing import studio
+from depowder_addon.scene.drawing.adoption import adopt_plan
+from depowder_addon.scene.reading.orders import read_order
+from depowder_addon.scene.reading.plans import current_plan
+from depowder_addon.scene.reading.staleness import why_stale
+from depowder_addon.scene.stored import lookup
 from tests.blender_session import refusal, stub_plan
 from tests.made_plans import made_plan
 

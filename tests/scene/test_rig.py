@@ -5,8 +5,9 @@ from scipy.spatial import KDTree
 
 from depowder_addon.core.robot.kinematics import link_frames, tip_frames
 from depowder_addon.core.settings import Settings
-from depowder_addon.scene import lookup, shapes
-from depowder_addon.scene.adoption import adopt_plan
+from depowder_addon.scene.drawing.adoption import adopt_plan
+from depowder_addon.scene.reading import shapes
+from depowder_addon.scene.stored import lookup
 from tests.blender_session import stub_plan
 from tests.made_plans import made_plan
 

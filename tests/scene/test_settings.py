@@ -7,8 +7,14 @@ import pytest
 from depowder_addon.core.inputs import settings_file
 from depowder_addon.core.settings import PRESETS, STRATEGIES, Settings
 from depowder_addon.operators import settings_files
-from depowder_addon.scene.cell import part_position
-from depowder_addon.scene.settings import declarations, locate, read_settings, read_values, write_values
+from depowder_addon.scene.drawing.cell import part_position
+from depowder_addon.scene.stored.settings import (
+    declarations,
+    locate,
+    read_settings,
+    read_values,
+    write_values,
+)
 from tests.blender_session import add_cube, refusal
 
 

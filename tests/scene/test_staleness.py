@@ -3,9 +3,10 @@ import pytest
 from mathutils import Matrix
 
 from depowder_addon.operators.base import census
-from depowder_addon.scene import lookup, watcher
-from depowder_addon.scene.settings import write_values
-from depowder_addon.scene.staleness import why_stale
+from depowder_addon.scene.reacting import watcher
+from depowder_addon.scene.reading.staleness import why_stale
+from depowder_addon.scene.stored import lookup
+from depowder_addon.scene.stored.settings import write_values
 from tests.blender_session import add_cube, refusal
 
 

@@ -8,9 +8,9 @@ import bpy
 import pytest
 
 from depowder_addon.core.settings import Settings
-from depowder_addon.scene import lookup
-from depowder_addon.scene.settings import read_settings
-from depowder_addon.scene.storage import current_plan
+from depowder_addon.scene.reading.plans import current_plan
+from depowder_addon.scene.stored import lookup
+from depowder_addon.scene.stored.settings import read_settings
 from tests.blender_session import add_cube, refusal
 
 SAMPLE = Path(__file__).with_name("scene-version-1.json")

@@ -34,5 +34,17 @@ def all_notes(plan: Plan) -> list[str]:
     return list(dict.fromkeys(plan.findings.warnings + plan.part.notes + plan.findings.notes))
 
 
+def plain_notes(plan: Plan) -> list[str]:
+    return [note for note in all_notes(plan) if note not in plan.findings.warnings]
+
+
+def routing_steps(plan: Plan) -> list[str] | None:
+    """None unless it is a routing plan, the one kind that is useless in part. Its notes end with them."""
+    if not plan.toolpath.complete:
+        return None
+    notes = plan.coverage.notes
+    return list(notes[len(notes) - round(plan.coverage.figures.get("moves", 0)) :])
+
+
 def place_of(problem: Problem) -> str:
     return ", ".join(f"{value * 1e3:z.0f}" for value in problem.point) + " mm"

@@ -1,0 +1,1 @@
+"""From core types to objects, keyframes and views."""

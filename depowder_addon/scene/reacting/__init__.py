@@ -1,0 +1,1 @@
+"""What happens when the user edits the scene or a property."""

@@ -1,0 +1,1 @@
+"""From the user's objects to core types."""

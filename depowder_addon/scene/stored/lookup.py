@@ -1,0 +1,113 @@
+"""Quick questions about a scene, for `poll` and `draw`. Each `why_` function gives "" if all is well."""
+
+from bpy.types import Context, Object, Scene
+
+from .summary import Summary, parse_summary
+
+VERSION = 1  # of what is stored in a .blend
+KIND = "depowder_kind"  # the custom property that marks an object as generated
+MARKS = "Depowder Marks"  # the part's colour attribute for faces to skip or protect
+PLAIN = "PLAIN"  # the choice of no layer
+SOLIDS = ("MESH", "CURVE", "SURFACE", "FONT", "META")
+
+
+def part_of(scene: Scene) -> Object | None:
+    return _if_present(scene, scene.depowder.part)
+
+
+def rig_of(scene: Scene) -> Object | None:
+    """The arm's armature. Its origin and axes are the robot's Base frame."""
+    return _if_present(scene, scene.depowder.rig)
+
+
+def generated(scene: Scene, *kinds: str) -> list[Object]:
+    """Our objects of these kinds. One that the user has moved out of our collection is theirs."""
+    collection = scene.depowder.collection
+    return [item for item in collection.all_objects if item.get(KIND) in kinds] if collection else []
+
+
+def obstacles_of(scene: Scene) -> list[Object]:
+    collection = scene.depowder.obstacles
+    return [item for item in collection.all_objects if could_obstruct(scene, item)] if collection else []
+
+
+def could_obstruct(scene: Scene, item: Object) -> bool:
+    return (item.type in SOLIDS or item.is_instancer) and KIND not in item and item != scene.depowder.part
+
+
+def metres_per_unit(scene: Scene) -> float:
+    units = scene.unit_settings
+    # The scale is stored in single precision, where 0.001 is not quite that.
+    return 1.0 if units.system == "NONE" else float(f"{units.scale_length:.7g}")
+
+
+def was_set_up(scene: Scene) -> bool:
+    return bool(scene.depowder.version)
+
+
+def has_plan(scene: Scene) -> bool:
+    return bool(scene.depowder.summary) and not why_too_new(scene)
+
+
+def summary_of(scene: Scene) -> Summary:
+    return parse_summary(scene.depowder.summary if has_plan(scene) else "")
+
+
+def headline_figures(scene: Scene) -> list[list[str]]:
+    """The label and text of the plan's first percentage, its cycle time and its least clearance."""
+    figures = summary_of(scene).figures
+    shares = (
+        ["cleaned_pct"] if "cleaned_pct" in figures else [name for name in figures if name.endswith("_pct")]
+    )
+    return [figures[name] for name in (*shares[:1], "cycle_time_s", "least_clearance_m") if name in figures]
+
+
+def selected_part(context: Context) -> Object | None:
+    """The active object, if it is selected and could be a part."""
+    return None if why_no_selected_part(context) else context.view_layer.objects.active
+
+
+def why_no_selected_part(context: Context) -> str:
+    active = context.view_layer.objects.active
+    return why_no_part(active if active is not None and active.select_get() else None)
+
+
+def why_no_part(candidate: Object | None) -> str:
+    if candidate is None:
+        return "Select the part first"
+    if KIND in candidate:
+        return f"“{candidate.name}” belongs to the cell. Select the part"
+    if candidate.type not in ("MESH", "POINTCLOUD"):
+        return f"“{candidate.name}” is not a mesh. Select the part, or convert it to a mesh"
+    return ""
+
+
+def why_too_new(scene: Scene) -> str:
+    return "A newer Depowder saved this scene. Update the add-on" if scene.depowder.version > VERSION else ""
+
+
+def why_no_cell(scene: Scene) -> str:
+    if reason := why_too_new(scene):
+        return reason
+    if not was_set_up(scene):
+        return "Set up the cell first"
+    if part_of(scene) is None:
+        return "The part was deleted. Select another and click Set Up Cell"
+    if rig_of(scene) is None:
+        return "The arm was deleted. Click Set Up Cell to bring it back"
+    return ""
+
+
+def why_no_plan(scene: Scene) -> str:
+    return "" if has_plan(scene) else why_too_new(scene) or "There is no plan yet. Click Plan"
+
+
+def why_not_object_mode(context: Context) -> str:
+    if context.mode == "OBJECT":
+        return ""
+    return "Leave Edit Mode first" if context.mode.startswith("EDIT") else "Go back to Object Mode first"
+
+
+def _if_present(scene: Scene, item: Object | None) -> Object | None:
+    """Our pointer keeps a deleted object alive, outside the scene."""
+    return item if item is not None and scene in item.users_scene else None
