@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import signal
 import sys
 import threading
@@ -68,6 +69,7 @@ def run(options: argparse.Namespace) -> None:
         signal.signal(signal.SIGTTIN, signal.SIG_IGN)  # in a shell's background, reading would suspend us
     threading.Thread(target=_take_events, args=(simulator,), daemon=True).start()
     print(f"Simulating a {simulator.machine.arm.name} at {options.host}. Ctrl-C ends it.", flush=True)
+    gc.freeze()  # a full collection over all that is loaded would hold up the frames
     simulator.serve()
 
 

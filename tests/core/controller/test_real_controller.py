@@ -4,6 +4,7 @@ import json
 import struct
 import threading
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -123,6 +124,15 @@ def test_an_endless_last_joint_keeps_its_whole_turns(plan, robot, prepare, degre
     table = robot.recording.table()
     table[:, 6] -= np.radians(end)
     assert off_path(table[table[:, 7] > 0], plan.trajectory) < 1e-3
+
+
+def test_a_plan_with_no_range_for_the_last_joint_takes_the_nearest_turn(plan):
+    arm, endless = plan.cell.arm, np.array([0, 0, 0, 0, 0, np.inf])
+    cell = replace(plan.cell, arm=replace(arm, lower=arm.lower - endless, upper=arm.upper + endless))
+    joints = plan.cell.home + np.radians([0, 0, 0, 0, 0, 350])
+    program, route = make_program(Verified.of(replace(plan, cell=cell)), plan.settings.controller, joints)
+    assert route.turns == 1 and program.curve.start == pytest.approx(joints, abs=1e-6)
+    assert np.degrees(program.curve.joints_at(np.array([np.inf]))[0, 5]) == pytest.approx(360, abs=0.01)
 
 
 def test_an_exported_file_starts_at_any_whole_turn(plan):
