@@ -11,7 +11,7 @@ from ..geometry.frames import pose
 from ..geometry.mesh import Mesh
 from ..geometry.refinement import refine
 from ..geometry.repair import Repaired, repair
-from ..geometry.repair.burial import Cavities, find_burial, find_cavities
+from ..geometry.repair.burial import Cavities, exposed_area, find_burial, find_cavities
 from ..geometry.repair.faults import Fault, describe
 from ..geometry.repair.manifold import flipped
 from ..geometry.repair.pockets import Pockets, find_pockets
@@ -20,9 +20,11 @@ from ..model.part import FaceRole, Part
 from ..runtime.arrays import Bools, Floats, Ints
 from ..runtime.errors import InputError
 from ..settings import Settings
-from .part_size import check_size
+from .part_size import check_size, spot_count, with_doubt
 from .parts import METRES, Model, read_model
 
+# An area in squares of the longest edge. Dividing more takes seconds, so the limits are checked first.
+_LONG_WORK = 100_000
 _Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
 
 
@@ -46,17 +48,15 @@ def place_model(model: Model, settings: Settings, max_edge: float | None = None)
 
     repaired = _repaired(model.name, model.mesh, matrix)
     lower, upper = repaired.mesh.bounds
-    notes = list(model.notes)
-    if model.units and units != model.units:
-        notes.append(f"The file states its units as {model.units}; it was read in {units}, as asked.")
     stated = wanted.units != "auto" or wanted.scale != 1 or model.units is not None
-    notes += check_size(model.name, float((upper - lower).max()), units, stated, settings)
+    doubt = check_size(model.name, float((upper - lower).max()), units, stated, settings, model.units)
 
     if not wanted.in_place:
         shift = wanted.position - np.r_[(lower + upper)[:2] / 2, lower[2]]
         matrix = pose(shift) @ matrix
         repaired = replace(repaired, mesh=Mesh(repaired.mesh.vertices + shift, repaired.mesh.faces))
-    return _finished(model.name, repaired, matrix, settings, None, max_edge, notes)
+    part = _finished(model.name, repaired, matrix, settings, None, max_edge, list(model.notes))
+    return with_doubt(part, doubt)
 
 
 def prepare_part(
@@ -96,7 +96,15 @@ def _finished(
     max_edge: float | None,
     notes: list[str],
 ) -> Part:
-    mesh, parents = refine(repaired.mesh, max_edge or settings.jet.spot_radius / 2)
+    max_edge = max_edge or settings.jet.spot_radius / 2
+    if settings.strategy == "viewpoints" and repaired.mesh.area > _LONG_WORK * max_edge**2:
+        work = (
+            np.ones(len(repaired.sources), bool)
+            if roles is None
+            else np.asarray(roles)[repaired.sources] == FaceRole.WORK
+        )
+        spot_count(name, exposed_area(repaired.mesh, repaired.shells, repaired.closed, work), settings)
+    mesh, parents = refine(repaired.mesh, max_edge)
     given = np.zeros(len(parents)) if roles is None else np.asarray(roles)[repaired.sources[parents]]
 
     def repairs(inside_out: Bools) -> list[str]:

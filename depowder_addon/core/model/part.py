@@ -11,6 +11,7 @@ import numpy as np
 
 from ..geometry.mesh import DERIVED, PACKED, Mesh, joined
 from ..runtime.arrays import Floats, Ints
+from .units_doubt import UnitsDoubt
 
 if TYPE_CHECKING:
     from ..geometry.tree import TriangleTree
@@ -35,6 +36,7 @@ class Part:
     roles: Ints = field(metadata=PACKED)  # (f,) a `FaceRole` for each face
     notes: tuple[str, ...] = ()  # what was repaired or found, as sentences for the user
     scan: Floats | None = field(default=None, metadata=PACKED)  # (n, 3) the points, if it was scanned
+    units_doubt: UnitsDoubt | None = field(default=None, metadata=DERIVED, kw_only=True)  # also in the notes
     holder: Mesh | None = field(default=None, metadata=DERIVED)  # these cast shadows on it; see `among`
     obstacles: tuple[Mesh, ...] = field(default=(), metadata=DERIVED)
 
@@ -70,6 +72,5 @@ class Part:
     def moved(self, motion: Floats) -> Part:
         """The same part after a rigid 4×4 motion."""
         scan = None if self.scan is None else self.scan @ motion[:3, :3].T + motion[:3, 3]
-        return Part(
-            self.name, motion @ self.matrix, self.mesh.transformed(motion), self.roles, self.notes, scan
-        )
+        matrix, mesh = motion @ self.matrix, self.mesh.transformed(motion)
+        return Part(self.name, matrix, mesh, self.roles, self.notes, scan, units_doubt=self.units_doubt)

@@ -56,7 +56,8 @@ class Workspace:
 
     def with_hints(self, message: str) -> str:
         """A failure's message, with any doubt that was noted about the part's units."""
-        return " ".join([message, *(note for note in self.part.notes if "units" in note)])
+        doubt = self.part.units_doubt
+        return " ".join([message, *(doubt.sentences(self.part.name) if doubt else ())])
 
     def objection(self, joints: Floats) -> str:
         """Why the arm can't stand in this posture; "" if it can."""

@@ -5,6 +5,7 @@ import pytest
 import trimesh
 
 from depowder_addon.core.geometry.mesh import Mesh, joined
+from depowder_addon.core.inputs import preparation
 from depowder_addon.core.inputs.parts import Model
 from depowder_addon.core.inputs.preparation import place_model, prepare_part, read_part
 from depowder_addon.core.model.part import FaceRole
@@ -264,3 +265,34 @@ def test_an_absurd_size_is_refused_with_the_right_units(size, units, proposal):
 def test_a_part_smaller_than_a_spot_is_planned_with_a_word_on_units():
     assert "in inches it would be 127 mm (--units in)" in said(placed(block(0, 5)))
     assert not placed(block(0, 5), units="mm").notes
+
+
+def test_a_doubt_about_the_units_is_data_and_moves_with_the_part():
+    assert placed(block(0, 5)).moved(np.eye(4)).units_doubt.odd_size.likelier[0] == (
+        "in",
+        pytest.approx(0.127),
+    )
+    assert placed(block(0, 2), "mm", scale=10).units_doubt is None
+    assert (
+        place_model(Model("a", CUBE, "cm"), Settings.of({"part.units": "mm"})).units_doubt.overridden == "cm"
+    )
+
+
+def test_too_many_viewpoints_are_refused_before_the_mesh_is_divided(monkeypatch):
+    monkeypatch.setattr(preparation, "refine", lambda *_: pytest.fail("divided"))
+    with pytest.raises(InputError, match=r"needs 74,866 viewpoints.*raise jet.spot_radius to 27.4 mm"):
+        placed(block(0, 1400))
+
+
+def test_buried_and_skipped_faces_do_not_count_toward_that_limit(monkeypatch):
+    """30 shells within each other have eight times the area that the limit allows, and show a third of it."""
+
+    def stop(*_):
+        raise StopIteration
+
+    monkeypatch.setattr(preparation, "refine", stop)
+    with pytest.raises(StopIteration):
+        placed(joined(block(k / 4, 200 - k / 2) for k in range(30)))
+    roles = np.r_[FaceRole.WORK, [FaceRole.SKIP] * 11]
+    with pytest.raises(StopIteration):
+        prepare_part("cube", block(0, 1), np.eye(4), Settings(), roles)

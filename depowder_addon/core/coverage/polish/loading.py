@@ -9,7 +9,7 @@ import numpy as np
 from ...geometry.frames import frames_along, pose, unit
 from ...geometry.mesh import Mesh, joined
 from ...geometry.refinement import refine
-from ...inputs.part_size import check_size
+from ...inputs.part_size import check_size, with_doubt
 from ...inputs.parts import METRES
 from ...inputs.preparation import prepare_part, read_part
 from ...inputs.scans import Scan, holds_scan, read_scan
@@ -43,7 +43,7 @@ def place_scan(scan: Scan, settings: Settings) -> Part:
     scale = METRES[units] * wanted.scale
     points, notes = clean_points(scan.name, _cropped(scan.name, scan.points * scale, settings))
     stated = wanted.units != "auto" or wanted.scale != 1 or scan.units is not None
-    notes += check_size(scan.name, float(np.ptp(points, axis=0).max()), units, stated, settings)
+    doubt = check_size(scan.name, float(np.ptp(points, axis=0).max()), units, stated, settings)
 
     up = _AXES.get(wanted.up, _AXES["z"])
     viewpoint = _camera(scan, points, scale, wanted.in_place)
@@ -71,6 +71,7 @@ def place_scan(scan: Scan, settings: Settings) -> Part:
             "not in the Base frame. Switch part.in_place off, or check the units."
         )
     part = _as_part(scan.name, np.diag([scale] * 3 + [1.0]), found, notes).moved(motion)
+    part = with_doubt(part, doubt)
     return _with_table(part, found, motion) if wanted.in_place else part
 
 

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...geometry.geodesics import label_pieces
+from ...inputs.part_size import MOST_VIEWPOINTS, spot_count
 from ...model.part import Part
-from ...runtime.arrays import Floats, Ints
+from ...runtime.arrays import Bools, Floats, Ints
 from ...runtime.errors import InputError
 from ...settings import Settings
 from .energy import Energy, Sites, assign, choose_energy, recentre
-
-MOST_CLUSTERS = 5000
-"""The tour needs the distance between every two viewpoints, so memory grows with the square of this."""
+from .fragments import group_fragments
 
 _MOST_ITERATIONS = 40
 _SETTLED = 2e-4  # Lloyd's iteration ends when the energy changes by less than this share
@@ -22,7 +21,7 @@ _FACES_PER_ROUGH_CLUSTER = 50  # where the clusters are only the start of an opt
 
 @dataclass(frozen=True, eq=False)
 class Clusters:
-    """Connected sets of faces, none of them empty."""
+    """Sets of faces, none of them empty. Each is connected, but for fragments of surface that lie near."""
 
     labels: Ints  # (f,) each face's cluster; -1 for a face that is not worked on
     faces: Ints  # (m,) the face whose centroid is the generator
@@ -37,18 +36,11 @@ def cluster_count(part: Part, settings: Settings) -> int:
     """The paper's m: how many spots have the area of the work faces."""
     if not part.work_area > 0:
         raise InputError(f"{part.name} has no faces to clean. Mark some of them as work faces.")
-    count = max(round(part.work_area / settings.jet.spot_area), 1)
-    if count > MOST_CLUSTERS:
-        radius = np.ceil(1e4 * np.sqrt(part.work_area / MOST_CLUSTERS / np.pi)) / 10
-        raise InputError(
-            f"{part.name} needs {count:,} viewpoints, and the limit is {MOST_CLUSTERS:,}. Check the part's "
-            f"units, clean fewer of its faces, or raise jet.spot_radius to {radius:g} mm."
-        )
-    return count
+    return spot_count(part.name, part.work_area, settings)
 
 
 def cluster_part(part: Part, settings: Settings, rng: np.random.Generator) -> Clusters:
-    """m clusters; more if the surface has more separate pieces, and fewer if it has fewer faces."""
+    """m clusters; more if the surface has more pieces that lie apart, and fewer if it has fewer faces."""
     count, mesh = cluster_count(part, settings), part.mesh
     # The tree's order fills space, so that even steps along it are spread evenly over the surface.
     work = part.triangles.tree.order[np.isin(part.triangles.tree.order, part.work_faces)]
@@ -56,10 +48,12 @@ def cluster_part(part: Part, settings: Settings, rng: np.random.Generator) -> Cl
     rows[work] = np.arange(len(work))
     neighbours = rows[mesh.neighbours[work]]
     faces = Sites(mesh.centroids[work], mesh.normals[work], mesh.areas[work], label_pieces(neighbours))
-    if (pieces := faces.pieces.max() + 1) > MOST_CLUSTERS:
+    groups, fragmentary = group_fragments(faces, settings.jet.spot_radius)
+    faces = faces._replace(pieces=groups)
+    if (apart := groups.max() + 1) > MOST_VIEWPOINTS:
         raise InputError(
-            f"{part.name} falls into {pieces:,} separate pieces, which need a viewpoint each, and the limit "
-            f"is {MOST_CLUSTERS:,}. Join the pieces, or remove the loose ones."
+            f"{part.name} falls into {apart:,} pieces that lie too far apart to share a viewpoint, and the "
+            f"limit is {MOST_VIEWPOINTS:,}. Remove the loose ones, or raise jet.spot_radius."
         )
     energy = choose_energy(settings.viewpoints, float(np.linalg.norm(np.ptp(mesh.bounds, axis=0))))
 
@@ -76,7 +70,7 @@ def cluster_part(part: Part, settings: Settings, rng: np.random.Generator) -> Cl
     else:
         labels, seeds, generators, energies = _lloyd(energy, faces, labels, seeds)
 
-    labels = _connected(faces, neighbours, labels, generators)
+    labels = _connected(faces, neighbours, labels, generators, fragmentary)
     seeds, generators = recentre(faces, labels, len(seeds))
     all_labels = np.full(len(mesh.faces), -1)
     all_labels[work] = labels
@@ -122,18 +116,19 @@ def _lloyd(
     return labels, seeds, generators, tuple(energies[1:])
 
 
-def _connected(faces: Sites, neighbours: Ints, labels: Ints, generators: Sites) -> Ints:
-    """Keep each cluster's largest fragment, and let the clusters around the others grow over them."""
-    fragments = label_pieces(np.where(labels[neighbours] == labels[:, None], neighbours, -1))
-    areas = np.bincount(fragments, faces.areas)
+def _connected(faces: Sites, neighbours: Ints, labels: Ints, generators: Sites, fragmentary: Bools) -> Ints:
+    """Keep each cluster's largest island and its fragments. The clusters around the rest grow over it."""
+    islands = label_pieces(np.where(labels[neighbours] == labels[:, None], neighbours, -1))
+    areas = np.bincount(islands, np.where(fragmentary, -1.0, faces.areas))
     owners = np.zeros(len(areas), np.int64)
-    owners[fragments] = labels
+    owners[islands] = labels
     ranked = np.lexsort((-areas, owners))
     kept = np.zeros(len(areas), bool)
     kept[ranked[np.unique(owners[ranked], return_index=True)[1]]] = True
+    kept[islands[fragmentary]] = True
 
-    labels = np.append(np.where(kept[fragments], labels, -1), -1)  # the last stands for "no neighbour"
-    loose = np.flatnonzero(~kept[fragments])
+    labels = np.append(np.where(kept[islands], labels, -1), -1)  # the last stands for "no neighbour"
+    loose = np.flatnonzero(~kept[islands])
     # Clusters that face the same way as a loose face get the first chance at it.
     for least_cosine in (0.8, 0.5, -2.0):
         front = loose = loose[labels[loose] < 0]

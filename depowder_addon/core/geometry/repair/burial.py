@@ -1,5 +1,6 @@
 """Faces that no jet could ever reach because they lie in material, and cavities that hold powder."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,12 +8,15 @@ import numpy as np
 from ...runtime.arrays import Bools, Floats, Ints
 from ..frames import cone_directions, pose
 from ..mesh import Mesh
+from ..sampling import sample_surface
+from ..tree import triangle_tree
 from .orientation import shell_volumes
 from .seams import cut_seams
 from .winding import Shells
 
 _LIFT = 2e-5  # of the bounding box's diagonal: shells nearer than this touch
 _PROBES = 1000  # faces of a lone shell that are tried before all are
+_SAMPLES = 20_000  # for an estimate of an area
 
 # Askew, so that no ray runs along the edges of a CAD model.
 _DIRECTIONS = cone_directions(12, 2.7) @ pose(rpy=(0.31, 0.73, 1.19))[:3, :3]
@@ -30,8 +34,8 @@ class Burial(NamedTuple):
     buried: Bools  # (f,) whether there is material in front of each
 
 
-def find_burial(mesh: Mesh, solids: Shells, closed: Bools) -> Burial | None:
-    """None if no face is buried. Every shell must face away from itself."""
+def _burial_test(mesh: Mesh, solids: Shells, closed: Bools) -> Callable[[Floats, Floats], Bools]:
+    """Whether there is material in front of points on the surface, given their normals."""
     signs, height = np.ones(len(closed), np.int64), lift(mesh)
     # One ray settles it among closed shells, and a second guards against a hit on an edge.
     # Through open shells a few rays may slip out.
@@ -44,6 +48,22 @@ def find_burial(mesh: Mesh, solids: Shells, closed: Bools) -> Burial | None:
             misses[left] += solids.windings(points[left], direction, signs) < 1
         return misses <= spare
 
+    return is_buried
+
+
+def exposed_area(mesh: Mesh, shells: Ints, closed: Bools, among: Bools) -> float:
+    """An estimate of how much of these faces is not buried. It needs no fine mesh."""
+    area = float(mesh.areas[among].sum())
+    if len(closed) == 1 or not area:
+        return area
+    points, faces = sample_surface(mesh, np.flatnonzero(among), _SAMPLES, np.random.default_rng(0))
+    is_buried = _burial_test(mesh, Shells(mesh, triangle_tree(mesh), shells, closed), closed)
+    return area * float(1 - is_buried(points, mesh.normals[faces]).mean())
+
+
+def find_burial(mesh: Mesh, solids: Shells, closed: Bools) -> Burial | None:
+    """None if no face is buried. Every shell must face away from itself."""
+    is_buried = _burial_test(mesh, solids, closed)
     # A lone shell seldom passes through itself.
     some = slice(None, None, len(mesh.faces) // _PROBES + 1)
     if len(closed) == 1 and not is_buried(mesh.centroids[some], mesh.normals[some]).any():

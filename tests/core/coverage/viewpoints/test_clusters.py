@@ -5,11 +5,14 @@ import pytest
 
 from depowder_addon.core.coverage.viewpoints.clusters import cluster_part
 from depowder_addon.core.coverage.viewpoints.energy import Sites, assign, choose_energy
+from depowder_addon.core.geometry.frames import pose
 from depowder_addon.core.geometry.geodesics import label_pieces
-from depowder_addon.core.inputs.preparation import read_part
+from depowder_addon.core.geometry.mesh import joined
+from depowder_addon.core.inputs.preparation import prepare_part, read_part
 from depowder_addon.core.model.part import FaceRole
 from depowder_addon.core.runtime.errors import InputError
 from depowder_addon.core.settings import PRESETS, Settings
+from tests.made_meshes import block
 
 ENERGIES = "l1", "l2", "l1n", "l2n"
 PAPER = Settings.of(PRESETS["paper"])
@@ -86,3 +89,26 @@ def test_the_bunny_has_the_papers_count_and_few_unreachable_faces(shared):
     clusters = clustered(bunny)
     assert len(clusters.faces) == 271
     assert averted_share(bunny, clusters) <= 0.01
+
+
+def crumbs(pitch, counts):
+    """A grid of cubes of 1 mm."""
+    return [block(np.array(place) * pitch, 0.001) for place in np.ndindex(counts)]
+
+
+def test_fragments_that_lie_together_share_viewpoints():
+    """6,400 crumbs on a plate, and 64 that lie apart from it."""
+    far = [mesh.transformed(pose((0.2, 0, 0))) for mesh in crumbs(0.0015, (4, 4, 4))]
+    plate = block((0, 0, -0.003), (0.12, 0.12, 0.002))
+    part = prepare_part("gearbox", joined([plate, *crumbs(0.0015, (80, 80, 1)), *far]), np.eye(4), PAPER)
+    clusters = clustered(part)
+    assert len(clusters.faces) == round(part.work_area / PAPER.jet.spot_area)
+    assert np.array_equal(clusters.labels[clusters.faces], np.arange(len(clusters.faces)))
+    assert clusters.labels.min() == 0
+    gaps = np.linalg.norm(part.mesh.centroids - clusters.points[clusters.labels], axis=1)
+    assert np.quantile(gaps, 0.95) < 2 * PAPER.jet.spot_radius and gaps.max() < 0.05
+
+
+def test_fragments_that_lie_apart_have_a_viewpoint_each():
+    part = prepare_part("spread", joined(crumbs(0.02, (3, 3, 1))), np.eye(4), PAPER)
+    assert np.array_equal(np.bincount(clustered(part).labels), [12] * 9)
