@@ -12,6 +12,7 @@ from ..runtime.errors import InputError
 from .cell import CellSettings
 from .controller import ControllerSettings
 from .declaration import Declaration, Section, setting
+from .holder import HolderSettings
 from .jet import JetSettings, NozzleSettings
 from .motion import MotionSettings, PlacementSettings
 from .part import PartSettings
@@ -42,6 +43,7 @@ class Settings(Section):
 
     part: PartSettings = field(default_factory=PartSettings)
     cell: CellSettings = field(default_factory=CellSettings)
+    holder: HolderSettings = field(default_factory=HolderSettings)
     nozzle: NozzleSettings = field(default_factory=NozzleSettings)
     jet: JetSettings = field(default_factory=JetSettings)
     viewpoints: ViewpointsSettings = field(default_factory=ViewpointsSettings)

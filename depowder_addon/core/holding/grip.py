@@ -1,0 +1,39 @@
+"""One way of holding a part."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..geometry.mesh import Mesh
+from ..model.cell import Body
+from ..model.part import Part
+from ..runtime.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Grip:
+    """The holder's frame has its origin in the flange's face, or on the table, and z toward the part."""
+
+    mount: Floats  # (4, 4) rigid, from the part's present coordinates to the holder's frame
+    holder: Mesh  # convex shells that contain the hardware; a user's own fixture may be any mesh
+    mass: float  # of the holder
+    centre_of_gravity: Floats  # (3,) of the holder
+    instruction: str  # how to mount the part, for a technician
+    prints: Callable[[], tuple[Body, ...]] = tuple  # printable solids, assembled in the holder's frame
+    notes: tuple[str, ...] = ()  # what the user should know about it
+
+
+def mount_at(point: Floats, axes: Floats, height: float) -> Floats:
+    """The mount that takes `point` to (0, 0, height), and the columns of `axes` to x, y and z."""
+    mount = np.eye(4)
+    mount[:3, :3], mount[:3, 3] = axes.T, np.array([0, 0, height]) - point @ axes
+    return mount
+
+
+def in_file(part: Part, point: Floats) -> str:
+    """A point as the part's own file has it, to a thousandth of the part's size."""
+    back = np.linalg.inv(part.matrix)
+    size = np.ptp(part.mesh.bounds, axis=0).max() * np.linalg.norm(back[:3, :3], 2)
+    digits = max(0, 2 - int(np.floor(np.log10(size))))
+    return "({})".format(", ".join(f"{x:z.{digits}f}" for x in back[:3] @ np.r_[point, 1]))
