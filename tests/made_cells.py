@@ -6,6 +6,7 @@ from depowder_addon.core.geometry.mesh import Mesh
 from depowder_addon.core.geometry.shapes import box
 from depowder_addon.core.holding.cells import build_cell
 from depowder_addon.core.model.part import Part
+from depowder_addon.core.model.toolpath import Cause, Refusal
 from depowder_addon.core.motion.workspace import Workspace
 from depowder_addon.core.settings import Settings
 
@@ -43,3 +44,13 @@ def postures_round(workspace, count, seed):
     tips = mesh.bounds.mean(axis=0) + rng.uniform(0.02, 0.08, (4 * count, 1)) * directions
     joints = workspace.postures.at(tips, directions).reshape(-1, 6)
     return rng.permutation(joints[np.isfinite(joints[:, 0])])[:count]
+
+
+def reach_where(wanted, cause=Cause.OUT_OF_REACH):
+    """A `Reach` that accepts the rays for which `wanted(points, directions)` holds."""
+    return lambda points, directions: [
+        None if fine else Refusal(cause) for fine in np.broadcast_to(wanted(points, directions), len(points))
+    ]
+
+
+reach_nowhere = reach_where(lambda *_: False)

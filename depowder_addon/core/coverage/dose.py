@@ -9,7 +9,7 @@ from ..model.trajectory import ToolTrace
 from ..runtime.arrays import Floats, Ints
 from ..settings import Settings
 from ..tools.jet import Target, build_target, strikes
-from .missed import CLEAN, LABELS, NOT_COUNTED, missed_reasons, problem_spots
+from .missed import LABELS, Miss, missed_reasons, problem_spots
 
 _FEWEST_POINTS, _POINTS_IN_A_SPOT, _MOST_POINTS = 24_000, 60, 600_000
 _BATCH = 10_000  # jets whose strikes are held in memory at once
@@ -36,10 +36,13 @@ def assess_jet(
     states = missed_reasons(part, target, dose / jet.exposure, reach)
 
     nearest = _nearest_points(part, target)
-    face_dose, face_states = np.zeros(len(part.roles)), np.full(len(part.roles), NOT_COUNTED)
+    face_dose, face_states = np.zeros(len(part.roles)), np.full(len(part.roles), Miss.NOT_COUNTED)
     face_dose[part.work_faces], face_states[part.work_faces] = dose[nearest], states[nearest]
     return Findings(
-        {"cleaned_pct": 100 * float(np.mean(states == CLEAN)), "jet_time_s": float(trace.durations.sum())},
+        {
+            "cleaned_pct": 100 * float(np.mean(states == Miss.CLEAN)),
+            "jet_time_s": float(trace.durations.sum()),
+        },
         layers=(
             Layer("Dose", "scalar", face_dose, unit="s", target=jet.exposure),
             Layer("Missed", "categories", face_states, LABELS),

@@ -1,5 +1,7 @@
 """Why parts of the surface stay caked, and where they are."""
 
+from enum import IntEnum, auto
+
 import numpy as np
 
 from ..geometry.frames import cone_directions, frames_along
@@ -8,24 +10,42 @@ from ..geometry.rays import first_hits
 from ..geometry.tree import triangle_tree
 from ..model.findings import Problem
 from ..model.part import Part
-from ..model.toolpath import HIDDEN, OUT_OF_REACH, Reach
+from ..model.toolpath import Cause, Reach
 from ..runtime.arrays import Bools, Floats, Ints
 from ..tools.jet import SKIN, Target
-from ..tools.protection import PROTECTED
+
+
+class Miss(IntEnum):
+    """What became of a point of the surface. Plans store the labels in this order."""
+
+    CLEAN = 0
+    SHORT = auto()
+    PASSED_BY = auto()
+    HIDDEN = auto()
+    TOO_FAR = auto()
+    NO_ROOM = auto()
+    SPARED = auto()
+    NOT_COUNTED = auto()
+    HELD = auto()
+
+    @property
+    def label(self) -> str:
+        return LABELS[self]
+
 
 LABELS = (
     "clean",
     "too little jet",
     "not worth the detour",
-    HIDDEN,
-    OUT_OF_REACH,
+    "hidden",
+    "out of reach",
     "no room for the arm",
     "beside a protected face",
     "not counted",
     "under the holder",
 )
-CLEAN, SHORT, PASSED_BY, UNSEEN, TOO_FAR, NO_ROOM, SPARED, NOT_COUNTED, HELD = range(len(LABELS))
 
+_BY_CAUSE = {Cause.OUT_OF_REACH: Miss.TOO_FAR, Cause.PROTECTED: Miss.SPARED}
 _COVERED = 0.002  # a point that faces the holder from this near is under it
 _PROBES, _DIRECTIONS = 300, 16
 _SMALLEST_PROBLEM = 0.1  # of the spot's area
@@ -33,16 +53,16 @@ _MOST_PROBLEMS = 200
 
 
 def missed_reasons(part: Part, target: Target, doses: Floats, reach: Reach) -> Ints:
-    """An index into `LABELS` for each point, from its dose as a share of the exposure.
+    """A `Miss` for each point, from its dose as a share of the exposure.
 
     Some of the points that no jet struck are tried from all sides; the rest take the nearest one's reason.
     """
     from scipy.spatial import cKDTree
 
-    states = np.where(doses >= 1 - 1e-9, CLEAN, SHORT)
+    states = np.where(doses >= 1 - 1e-9, Miss.CLEAN, Miss.SHORT)
     if part.holder:
-        states[(states != CLEAN) & _covered(target, part.holder)] = HELD
-    if len(dry := np.flatnonzero((doses == 0) & (states != HELD))):
+        states[(states != Miss.CLEAN) & _covered(target, part.holder)] = Miss.HELD
+    if len(dry := np.flatnonzero((doses == 0) & (states != Miss.HELD))):
         probes = dry[:: len(dry) // _PROBES + 1]
         places = target.points + target.radius * target.normals
         states[dry] = _probe(part, target, probes, reach)[cKDTree(places[probes]).query(places[dry])[1]]
@@ -62,13 +82,15 @@ def _probe(part: Part, target: Target, probes: Ints, reach: Reach) -> Ints:
     points = np.repeat(target.points[probes], _DIRECTIONS, axis=0)
     blockers, _ = first_hits(target.triangles, points + SKIN * directions, directions, target.standoff)
     seen, beyond = blockers < 0, blockers - len(part.roles)
-    codes = {"": PASSED_BY, OUT_OF_REACH: TOO_FAR, PROTECTED: SPARED}
     answers = np.where(
-        (beyond >= 0) & (beyond < (len(part.holder.faces) if part.holder else 0)), HELD, UNSEEN
+        (beyond >= 0) & (beyond < (len(part.holder.faces) if part.holder else 0)), Miss.HELD, Miss.HIDDEN
     )
-    answers[seen] = [codes.get(reason, NO_ROOM) for reason in reach(points[seen], directions[seen])]
+    answers[seen] = [
+        _BY_CAUSE.get(refusal.cause, Miss.NO_ROOM) if refusal else Miss.PASSED_BY
+        for refusal in reach(points[seen], directions[seen])
+    ]
     # The direction that came nearest to working tells the most.
-    ranked = np.array([PASSED_BY, SPARED, NO_ROOM, TOO_FAR, HELD, UNSEEN])
+    ranked = np.array([Miss.PASSED_BY, Miss.SPARED, Miss.NO_ROOM, Miss.TOO_FAR, Miss.HELD, Miss.HIDDEN])
     return ranked[(answers.reshape(-1, _DIRECTIONS, 1) == ranked).any(axis=1).argmax(axis=1)]
 
 
@@ -78,7 +100,7 @@ def problem_spots(target: Target, states: Ints, point_area: float) -> tuple[Prob
     from scipy.sparse.csgraph import connected_components
     from scipy.spatial import cKDTree
 
-    missed = np.flatnonzero(states != CLEAN)
+    missed = np.flatnonzero(states != Miss.CLEAN)
     if len(missed) == 0:
         return ()
     pairs = cKDTree(target.points[missed]).query_pairs(1.8 * point_area**0.5, output_type="ndarray")

@@ -1,4 +1,8 @@
-"""Convex pieces, and the distance between two of them (Gilbert, Johnson and Keerthi)."""
+"""Convex pieces, and the distance between two of them by GJK (Gilbert, Johnson and Keerthi, 1988).
+
+The distance between A and B is that from the origin to their Minkowski difference A − B. A simplex of its
+support points is moved toward the origin, and each support plane gives a lower bound.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,12 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.arrays import Floats, Ints
-from ..runtime.compiled import leaf
+from ..runtime.compiled import inner, leaf
 from .containment import exactly_welded, shell_numbers
 from .mesh import Mesh
 from .shapes import convex_hull
 from .vectors import Vector, along, cross, dot, minus, placed, scaled, store, unrotated, vector
 
+DIRECTION, POINT = 0, 1  # the rows of a witness
+
+_MOST_STEPS, _PRECISION = 40, 2e-5
 _MOST_SHELLS = 8  # more are taken together
 _GRID = 8  # a side of the grid of directions from which the climb to a farthest vertex starts
 
@@ -21,7 +28,21 @@ class Hulls(NamedTuple):
     first_edge: Ints  # (v + 1,) where each vertex's neighbours start in `edges`
     edges: Ints
     starts: Ints  # (h, grid³) the farthest vertex along each direction of the grid
-    capsules: Floats  # (h, 7) two ends and a radius, round each hull
+    capsules: Floats  # (h, 6) the two ends of a capsule round each hull
+    capsule_radii: Floats
+    bounds: Floats  # (h, 2, 3)
+
+
+class Search(NamedTuple):
+    """GJK's working memory."""
+
+    simplex: Floats  # (4, 3)
+    witness: Floats  # the `DIRECTION` of the widest gap that was found, and a `POINT` near which it lies
+
+
+@inner
+def new_search() -> Search:
+    return Search(np.empty((4, 3)), np.empty((2, 3)))
 
 
 def pack_hulls(hulls: Sequence[Mesh]) -> Hulls:
@@ -30,21 +51,24 @@ def pack_hulls(hulls: Sequence[Mesh]) -> Hulls:
     faces = np.concatenate([hull.faces + offset for hull, offset in zip(hulls, offsets, strict=False)])
     tails, heads = faces.ravel(), np.roll(faces, 1, axis=1).ravel()
     edges = np.unique(np.r_[tails * offsets[-1] + heads, heads * offsets[-1] + tails])
+    ends, radii = zip(*(_capsule(hull.vertices) for hull in hulls), strict=True)
     return Hulls(
         np.concatenate([hull.vertices for hull in hulls]),
         np.searchsorted(edges, np.arange(offsets[-1] + 1) * offsets[-1]),
         edges % offsets[-1],
         np.array([(grid @ hull.vertices.T).argmax(axis=1) for hull in hulls]) + offsets[:-1, None],
-        np.array([_capsule(hull.vertices) for hull in hulls]),
+        np.array(ends),
+        np.array(radii),
+        np.array([hull.bounds for hull in hulls]),
     )
 
 
-def _capsule(vertices: Floats) -> Floats:
+def _capsule(vertices: Floats) -> tuple[Floats, float]:
     centre = (vertices.min(axis=0) + vertices.max(axis=0)) / 2
     axis = np.linalg.eigh((vertices - centre).T @ (vertices - centre))[1][:, -1]
     heights = (vertices - centre) @ axis
     radius = np.linalg.norm(vertices - centre - heights[:, None] * axis, axis=1).max()
-    return np.r_[centre + heights.min() * axis, centre + heights.max() * axis, radius]
+    return np.r_[centre + heights.min() * axis, centre + heights.max() * axis], radius
 
 
 def convex_pieces(mesh: Mesh, tolerance: float = 0.002, depth: int = 4) -> list[Mesh]:
@@ -67,7 +91,7 @@ def _split(mesh: Mesh, tolerance: float, depth: int) -> list[Mesh]:
 
 @leaf
 def farthest(hulls: Hulls, hull: int, frame: Floats, direction: Vector) -> Vector:
-    """The point of a placed hull that lies farthest along a direction."""
+    """The support point: that of a placed hull which lies farthest along a direction, by hill climbing."""
     local = unrotated(frame, direction)
     scale = (_GRID / 2 - 1e-6) / (max(abs(local[0]), abs(local[1]), abs(local[2])) + 1e-300)
     cell = 0
@@ -93,7 +117,7 @@ def separation(
     others: Floats,
     guess: Vector,
     wanted: tuple[float, float, float],
-    simplex: Floats,
+    search: Search,
 ) -> float:
     """A lower bound on a placed hull's distance from another.
 
@@ -102,14 +126,13 @@ def separation(
 
     The other is hull number `other` placed by the frame `others`; or, if `other` is negative, the hull
     of the points `others`. `guess` points from it to the first. The bound is the gap along a direction
-    that was tried, so rounding in the search can't make it too large. `simplex` has six rows: the last two
-    get that direction, and a point near which the gap lies.
+    that was tried, so rounding in the search can't make it too large.
     """
     nearest, bound, widest, count = guess, 0.0, -np.inf, 0
     least, enough, share = wanted
-    for step in range(40):
+    for step in range(_MOST_STEPS):
         length = np.sqrt(dot(nearest, nearest))
-        settled = min(length - 2e-5, least + share * (length - least))
+        settled = min(length - _PRECISION, least + share * (length - least))
         if step and (length < least or bound >= settled or count == 4):
             break
         nearest = scaled(nearest, 1 / length) if length > 0 else (0.0, 0.0, 1.0)
@@ -124,12 +147,12 @@ def separation(
         corner = minus(near, far)
         if dot(corner, nearest) > widest:
             widest = dot(corner, nearest)
-            store(simplex[4], nearest)
-            store(simplex[5], near if other >= 0 else far)
+            store(search.witness[DIRECTION], nearest)
+            store(search.witness[POINT], near if other >= 0 else far)
         bound = max(bound, widest)
         if bound >= enough or (step and bound >= settled):
             break
-        nearest, count = _advance(simplex, count, corner)
+        nearest, count = _advance(search.simplex, count, corner)
     return bound
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..runtime.arrays import Floats, Ints
 from ..runtime.compiled import leaf
-from .tree import TriangleTree
+from .tree import BALL, TriangleTree
 from .vectors import Vector, along, cross, dot, minus, placed, rotated, scaled, store, unrotated, vector
 
 _LEAST_GAIN = 1e-4
@@ -41,7 +41,7 @@ def mesh_distance(
         girth, other_girth = _girth(box), _girth(other_box)
         if apart < min(enough, level + _GAIN * (girth + other_girth) + _LEAST_GAIN):
             # A leaf's few triangles bound it far better than its box does.
-            if count and (other_count == 0 or box[6] > other_box[6]):
+            if count and (other_count == 0 or box[BALL] > other_box[BALL]):
                 centre = minus(vector(box), unrotated(frame, offset))
                 girth, corners = 0.0, mover.corners[first : first + count]
                 apart = max(apart, _gap_to_box(corners, centre, other_box, frame, False))

@@ -24,6 +24,14 @@ def pose(xyz: ArrayLike = (0, 0, 0), rpy: ArrayLike = (0, 0, 0)) -> Floats:
     return matrix
 
 
+def inverted(poses: Floats) -> Floats:
+    """Of (..., 4, 4) rigid motions."""
+    inverses = poses.copy()
+    inverses[..., :3, :3] = poses[..., :3, :3].swapaxes(-1, -2)
+    inverses[..., :3, 3:] = -inverses[..., :3, :3] @ poses[..., :3, 3:]
+    return inverses
+
+
 def frames_along(directions: Floats) -> Floats:
     """(..., 3, 3) rotations whose z axis is each unit direction: Rz(azimuth) Ry(polar angle)."""
     azimuth = np.arctan2(directions[..., 1], directions[..., 0])

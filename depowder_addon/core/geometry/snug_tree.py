@@ -10,7 +10,7 @@ import numpy as np
 
 from ..runtime.arrays import Floats, Ints
 from ..runtime.compiled import kernel, leaf
-from .tree import TriangleTree
+from .tree import BALL, HALF, TriangleTree
 from .vectors import Vector, along, cross, dot, minus, scaled, store, vector
 
 _MOST_TRIANGLES = 2000  # in a box that is turned; larger ones hold too much to be flat
@@ -26,9 +26,9 @@ class SnugTree(NamedTuple):
 def snug_tree(triangles: TriangleTree) -> SnugTree:
     (upright, links, _), corners = triangles
     boxes = np.zeros((len(links), 4, 3))
-    boxes[:, 0], boxes[:, [1, 2, 3], [0, 1, 2]] = upright[:, :3], upright[:, 3:6]
+    boxes[:, 0], boxes[:, [1, 2, 3], [0, 1, 2]] = upright[:, :3], upright[:, HALF:BALL]
     _turn_boxes(links, corners, boxes, np.zeros((len(links), 3)), np.empty_like(links))
-    return SnugTree(boxes, upright[:, 6].copy(), links, corners)
+    return SnugTree(boxes, upright[:, BALL].copy(), links, corners)
 
 
 @kernel

@@ -8,6 +8,8 @@ from ..runtime.arrays import Floats, Ints
 from ..runtime.compiled import kernel
 from .mesh import Mesh
 
+HALF, BALL = 3, 6  # where a box's half sizes start, and the radius of the ball round it
+
 STACK = 128
 """Room for a walk down any tree: the build stops splitting by position at half this depth."""
 
@@ -15,7 +17,7 @@ STACK = 128
 class Tree(NamedTuple):
     """Node 0 is the root."""
 
-    boxes: Floats  # (n, 7) centre, half sizes, and the radius of the ball round the box
+    boxes: Floats  # (n, 7) the centre, then the `HALF` sizes and the `BALL`
     links: Ints  # (n, 2) a leaf's first item and item count, or a branch's first child (of two) and 0
     order: Ints  # the items' original numbers, in the leaves' order
 
@@ -37,7 +39,10 @@ def grafted(first: TriangleTree, second: TriangleTree) -> TriangleTree:
     """Both under one new root, which is far quicker than a new tree. The second's faces count on."""
     (a, a_corners), (b, b_corners) = first, second
     roots = np.array([a.boxes[0], b.boxes[0]])
-    low, high = (roots[:, :3] - roots[:, 3:6]).min(axis=0), (roots[:, :3] + roots[:, 3:6]).max(axis=0)
+    low, high = (
+        (roots[:, :3] - roots[:, HALF:BALL]).min(axis=0),
+        (roots[:, :3] + roots[:, HALF:BALL]).max(axis=0),
+    )
     root = np.r_[(low + high) / 2, (high - low) / 2, np.linalg.norm(high - low) / 2]
     a_links, b_links = np.array(a.links, np.int64), np.array(b.links, np.int64)
     a_links[:, 0] += np.where(a.links[:, 1] > 0, 0, 2)
@@ -59,7 +64,7 @@ def point_tree(points: Floats, leaf_size: int) -> Tree:
 def _build(lower: Floats, upper: Floats, leaf_size: int) -> tuple[Floats, Ints, Ints]:
     count = len(lower)
     order = np.arange(count)
-    boxes, links = np.empty((2 * count + 1, 7)), np.empty((2 * count + 1, 2), np.int64)
+    boxes, links = np.empty((2 * count + 1, BALL + 1)), np.empty((2 * count + 1, 2), np.int64)
     depths = np.empty(2 * count + 1, np.int64)
     links[0, 0], links[0, 1], depths[0], nodes, node = 0, count, 0, 1, 0
     while node < nodes:
@@ -70,12 +75,12 @@ def _build(lower: Floats, upper: Floats, leaf_size: int) -> tuple[Floats, Ints, 
             for slot in range(start, end):
                 a, b = lower[order[slot], k], upper[order[slot], k]
                 low, high, first, last = min(low, a), max(high, b), min(first, a + b), max(last, a + b)
-            boxes[node, k], boxes[node, 3 + k] = (low + high) / 2, (high - low) / 2
-            square += boxes[node, 3 + k] ** 2
+            boxes[node, k], boxes[node, HALF + k] = (low + high) / 2, (high - low) / 2
+            square += boxes[node, HALF + k] ** 2
             # Off the middle, and partial to the first axis, so that rounding can't reorder a regular mesh.
             if last - first > 1.0137 * widest:
                 widest, axis, cut = last - first, k, first + 0.50137 * (last - first)
-        boxes[node, 6] = np.sqrt(square)
+        boxes[node, BALL] = np.sqrt(square)
         if end - start > leaf_size:
             middle = start
             for slot in range(start, end):

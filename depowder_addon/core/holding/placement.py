@@ -13,6 +13,7 @@ from ..geometry.tree import triangle_tree
 from ..model.cell import Body, Cell
 from ..model.findings import Findings
 from ..model.part import Part
+from ..model.toolpath import accepted
 from ..motion.workspace import Workspace
 from ..runtime.arrays import Floats
 from ..runtime.compiled import in_parallel
@@ -127,10 +128,8 @@ class _Survey:
             return -1.0, 0.0
         turn = motion[:3, :3].T
         rays = self._points @ turn + motion[:3, 3], self._directions @ turn
-        shade = triangle_tree(joined(body.mesh for body in cell.fixtures))
-        works = (np.array(workspace.reach(*rays)) == "") & (
-            first_hits(shade, *rays, workspace.standoff)[0] < 0
-        )
+        shade = triangle_tree(joined(body.mesh for body in (cell.holder, *cell.surroundings) if body))
+        works = accepted(workspace.reach(*rays)) & (first_hits(shade, *rays, workspace.standoff)[0] < 0)
         share = len(np.unique(self._owners[works])) / self._count
         return share + _EASE * works.sum() / max(len(works), 1), share
 

@@ -2,23 +2,52 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 from typing import Literal, TypeAlias
+
+import numpy as np
 
 from ..runtime.arrays import Bools, Floats
 
-Reach: TypeAlias = Callable[[Floats, Floats], list[str]]
-"""For (n, 3) aim points and (n, 3) unit directions toward the tool: why the arm can't work from each.
 
-"" where it can; else `OUT_OF_REACH`, or a phrase such as "the forearm would hit the table".
-"""
+class Cause(Enum):
+    """Why a ray won't do, with the words for it."""
 
-HIDDEN = "hidden"
-OUT_OF_REACH = "out of reach"
+    HIDDEN = "hidden"
+    OUT_OF_REACH = "out of reach"
+    COLLISION = "the {mover} would hit {other}"
+    CLAMP_ZONE = "the flange would enter the forearm's clamp zone"
+    NO_WAY = "the arm has no free way there"
+    PROTECTED = "the jet would strike a protected face"
+    TOO_STEEP = "too far from the vertical"
+    TILTED = "tilted too far"
 
 
-def reach_anywhere(points: Floats, directions: Floats) -> list[str]:
+@dataclass(frozen=True)
+class Refusal:
+    cause: Cause
+    mover: str = ""  # the names of the bodies in a collision; `other` is empty for one of several obstacles
+    other: str = ""
+
+    def __str__(self) -> str:
+        return self.cause.value.format(
+            mover=self.mover, other=f"the {self.other}" if self.other else "an obstacle"
+        )
+
+
+Refusals: TypeAlias = list[Refusal | None]
+
+Reach: TypeAlias = Callable[[Floats, Floats], Refusals]
+"""For (n, 3) aim points and (n, 3) unit directions toward the tool: why the arm can't work from each."""
+
+
+def reach_anywhere(points: Floats, directions: Floats) -> Refusals:
     """The `Reach` of a plan without a robot."""
-    return [""] * len(points)
+    return [None] * len(points)
+
+
+def accepted(refusals: Refusals) -> Bools:
+    return np.array([refusal is None for refusal in refusals], bool)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +56,7 @@ class Viewpoint:
     direction: Floats  # (3,) unit, from there toward the nozzle
     normal: Floats  # (3,) of the surface that it serves
     status: Literal["direct", "corrected", "unreachable"] = "direct"
-    reason: str = ""  # why the direct ray would not do: `HIDDEN`, or a phrase from `Reach`
+    reason: str = ""  # why the direct ray would not do: a `Refusal` in words, only ever shown
     enabled: bool = True
 
     @property

@@ -1,7 +1,8 @@
 """Prove the clearance along a joint path, on the bodies' own triangles, with no gap between samples.
 
-At each posture the distance is bounded from below. The speed of every point of a body is bounded
-too, so the next posture is the first at which the spare distance could be used up.
+The method is conservative advancement (Mirtich, 1996). In each configuration the distance is bounded from
+below. The speed of every point of a body is bounded too, so the next configuration to measure is the first
+at which the spare distance could be used up.
 Nothing here relies on the planner's convex pieces.
 """
 
@@ -56,6 +57,16 @@ class _Watch(NamedTuple):
         return self._replace(joints=postures, travel=self.travel[rows], exempt=self.exempt[rows])
 
 
+class _Room(NamedTuple):
+    """One thread's working memory."""
+
+    posture: Floats
+    frames: Floats
+    relative: Floats
+    moved: Floats
+    stack: Ints
+
+
 def prove_clearance(
     joints: Floats, contact: Bools, cell: Cell, part: Part, clearance: float
 ) -> float | Breach:
@@ -90,9 +101,8 @@ def stray_limits(joints: Floats, contact: Bools, cell: Cell, part: Part, most: f
 
     def limits(watched: tuple[Pair, _Watch]) -> Floats:
         pair, watch = watched
-        reach = np.minimum(
-            radii(pair.mover), levers(cell, pair.mover.outline, pair.mover.frame, pair.other)[0]
-        )
+        outer = max(pair.mover, pair.other, key=lambda solid: solid.frame)
+        reach = np.minimum(radii(outer), levers(cell, pair.mover.outline, pair.mover.frame, pair.other)[0])
         sizes = np.linalg.norm(reach, axis=1) + 1e-12
         return _gaps(watch, most * sizes) / sizes
 
@@ -127,7 +137,7 @@ def _watches(
     def watch(pair: Pair) -> _Watch:
         mover, other = pair.mover, pair.other
         closing, radius = levers(cell, mover.outline, mover.frame, other)
-        turn = steps[:, other.frame : mover.frame].sum(axis=1)
+        turn = steps[:, slice(*sorted((other.frame, mover.frame)))].sum(axis=1)
         # A point's speed differs from that along its chord by at most half of its acceleration.
         travel = np.minimum(steps @ closing, chords(mover, other.frame) + radius * turn**2 / 2)
         exempt = contact[: len(steps)] & pair.may_touch
@@ -177,7 +187,7 @@ def _nested(pair: Pair, frames: Floats, probes: Callable[[Solid], Floats]) -> bo
 @kernel
 def _prove(watch: _Watch, need: float) -> tuple[int, float]:
     """(−1, the least gap that was met), or (a row, its gap below `need`)."""
-    room, least, spare = _new_room(), np.inf, -1.0
+    room, least, spare = _new_room(watch), np.inf, -1.0
     for row in range(len(watch.travel)):
         if watch.exempt[row]:
             spare = -1.0
@@ -195,7 +205,7 @@ def _prove(watch: _Watch, need: float) -> tuple[int, float]:
 
 @kernel
 def _least_gap(watch: _Watch, least: float) -> float:
-    room = _new_room()
+    room = _new_room(watch)
     for stride in (64, 1):  # a quick look first lowers the bar for the rest
         spare = -1.0
         for row in range(0, len(watch.travel), stride):
@@ -210,7 +220,7 @@ def _least_gap(watch: _Watch, least: float) -> float:
 @kernel
 def _gaps(watch: _Watch, enough: Floats) -> Floats:
     """A lower bound on the gap at each row, sought no farther than is `enough` there."""
-    room, gaps, known, measured = _new_room(), enough.copy(), 0.0, np.inf
+    room, gaps, known, measured = _new_room(watch), enough.copy(), 0.0, np.inf
     for row in range(len(enough)):
         if not (watch.exempt[row] or (row and watch.exempt[row - 1])):
             if known < min(enough[row], _FADED * measured):
@@ -226,19 +236,19 @@ def _gaps(watch: _Watch, enough: Floats) -> Floats:
 
 
 @inner
-def _new_room() -> tuple[Floats, Floats, Floats, Ints]:
-    return np.empty(6), np.empty((8, 3, 4)), np.empty((3, 3)), np.empty(4 * STACK, np.int64)
+def _new_room(watch: _Watch) -> _Room:
+    count = len(watch.origins)
+    frames, relative = np.empty((count + 1, 3, 4)), np.empty((3, 4))
+    return _Room(np.empty(count), frames, relative, np.empty((3, 3)), np.empty(4 * STACK, np.int64))
 
 
 @leaf
-def _measure(
-    watch: _Watch, row: int, share: float, level: float, room: tuple[Floats, Floats, Floats, Ints]
-) -> tuple[float, float]:
-    posture, frames, moved, stack = room
-    for k in range(6):
+def _measure(watch: _Watch, row: int, share: float, level: float, room: _Room) -> tuple[float, float]:
+    posture, frames, relative, moved, stack = room
+    for k in range(len(posture)):
         posture[k] = watch.joints[row, k] + share * (watch.joints[row + 1, k] - watch.joints[row, k])
     place_links(watch.origins, posture, frames)
-    mover, other, relative = frames[watch.mover_frame], frames[watch.other_frame], frames[7]
+    mover, other = frames[watch.mover_frame], frames[watch.other_frame]
     for k in range(4):
         side = column(mover, k) if k < 3 else minus(column(mover, 3), column(other, 3))
         relative[0, k], relative[1, k], relative[2, k] = unrotated(other, side)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..robot.postures import Postures
+from ..robot.postures import TURN, Postures
 from ..runtime.arrays import Bools, Floats, Ints
 from ..runtime.compiled import kernel
 
@@ -11,6 +11,7 @@ LONGEST_JOIN = 0.9
 
 _BEAM = 96  # postures of a layer that are carried on; a round nozzle on a UR seldom has more
 _BREAK = 6.0  # seconds
+_CRUISE, _TIE = 0.1, 0.05  # seconds for each radian of the widest move, and of all moves
 
 
 def choose_postures(
@@ -21,9 +22,9 @@ def choose_postures(
     penalties: Floats | None = None,
     unbroken: bool = False,
 ) -> tuple[Floats, Ints]:
-    """The (n, 6) postures of the quickest way from home and back, and which option each is a wrap of.
+    """The (n, joints) postures of the quickest way from home and back, and which option each is a wrap of.
 
-    `options` is (n, k, 6), with NaN rows, and at least one posture for each pose. The arm stops between
+    `options` is (n, k, joints), with NaN rows, and at least one posture for each pose. The arm stops between
     two poses, unless the second is `joined`. `penalties` is (n, k), in seconds. With `unbroken`
     the search is wider, and parts joined poses only if it must.
     """
@@ -33,17 +34,24 @@ def choose_postures(
     extra = np.zeros(len(layers)) if penalties is None else penalties[layers, columns]
     chosen = _shortest_path(
         np.vstack([home, joints, home]),
+        postures.endless,
         np.r_[0, 1 + np.searchsorted(layers, np.arange(len(options) + 1)), len(joints) + 2],
         np.r_[False, np.zeros(len(options), bool) if joined is None else joined, False],
         np.r_[0.0, extra, 0.0],
         *((1e4, 8 * _BEAM) if unbroken else (_BREAK, _BEAM)),
     )
-    return joints[chosen[1:-1] - 1], columns[chosen[1:-1] - 1]
+    return postures.unwound(np.vstack([home, joints[chosen[1:-1] - 1]]))[1:], columns[chosen[1:-1] - 1]
 
 
 @kernel
 def _shortest_path(
-    joints: Floats, firsts: Ints, joined: Bools, penalties: Floats, break_cost: float, most: int
+    joints: Floats,
+    endless: Bools,
+    firsts: Ints,
+    joined: Bools,
+    penalties: Floats,
+    break_cost: float,
+    most: int,
 ) -> Ints:
     costs, parents = np.zeros(len(joints)), np.zeros(len(joints), np.int64)
     beam, width = np.zeros(most + 1, np.int64), 1
@@ -54,13 +62,14 @@ def _shortest_path(
                 if costs[parent] >= best:
                     break
                 widest, total = 0.0, 0.0
-                for k in range(6):
-                    step = abs(joints[node, k] - joints[parent, k])
+                for k in range(len(endless)):
+                    step = joints[node, k] - joints[parent, k]
+                    step = abs(step - TURN * np.rint(step / TURN) if endless[k] else step)
                     widest, total = max(widest, step), total + step
                 # About the seconds that it takes at 4 rad/s² and π rad/s; the sum breaks ties.
-                cost = np.sqrt(widest) + 0.1 * widest + 0.05 * total
+                cost = np.sqrt(widest) + _CRUISE * widest + _TIE * total
                 if joined[layer]:
-                    cost = 2 * widest**2 + 0.1 * total if widest <= LONGEST_JOIN else cost + break_cost
+                    cost = 2 * (widest**2 + _TIE * total) if widest <= LONGEST_JOIN else cost + break_cost
                 if costs[parent] + cost < best:
                     best, parents[node] = costs[parent] + cost, parent
             costs[node] = best + penalties[node]

@@ -22,7 +22,7 @@ class Leg:
     given twice, and a leg of one control is a pause.
     """
 
-    controls: Floats  # (n, 6)
+    controls: Floats  # (n, joints)
     spans: Floats  # (n,)
     least: Floats  # (n,) the real seconds that each piece must take at least
     valve: Bools
@@ -38,7 +38,7 @@ class Leg:
         contact: ArrayLike = False,
     ) -> Leg:
         """A single value stands for every piece."""
-        controls = np.reshape(controls, (-1, 6))
+        controls = np.atleast_2d(controls)
         flags = (np.full(len(controls), flag, bool) for flag in (valve, contact))
         return cls(controls, *(np.full(len(controls), seconds, float) for seconds in (spans, least)), *flags)
 
@@ -49,13 +49,13 @@ class Leg:
 
     @cached_property
     def velocities(self) -> Floats:
-        """(n + 1, 6) at the pieces' ends, in nominal time."""
-        velocities = np.zeros((len(self.spans) + 1, 6))
+        """(n + 1, joints) at the pieces' ends, in nominal time."""
+        velocities = np.zeros((len(self.spans) + 1, self.controls.shape[1]))
         velocities[1:-1] = 2 * np.diff(self.controls, axis=0) / (self.spans[:-1] + self.spans[1:])[:, None]
         return velocities
 
     def at(self, pieces: Ints, shares: Floats) -> Floats:
-        """(m, 6) postures, each a share of the way through a piece."""
+        """(m, joints) postures, each a share of the way through a piece."""
         before, after, shares = self.velocities[pieces], self.velocities[pieces + 1], shares[:, None]
         offsets = after * shares**2 - before * (1 - shares) ** 2
         return self.controls[pieces] + offsets * self.spans[pieces, None] / 2

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..model.findings import Findings
-from ..model.toolpath import OUT_OF_REACH, ToolPath
+from ..model.toolpath import Cause, Refusal, ToolPath
 from ..model.trajectory import Trajectory
 from ..runtime.arrays import Floats
 from ..runtime.errors import PlanningError
@@ -15,7 +15,7 @@ from .tracing import spare_protected
 from .transits import Transits
 from .workspace import Workspace
 
-NO_WAY = "the arm has no free way there"
+_NO_WAY = Refusal(Cause.NO_WAY)
 
 
 def plan_program(
@@ -69,7 +69,7 @@ def _visit_viewpoints(
         legs, served = plan_stops(workspace, chosen, progress)
     lost = sorted(set(usable) - {usable[k] for k in served})
     for row, reason in zip(lost, workspace.reach(*rays_of([viewpoints[row] for row in lost])), strict=True):
-        viewpoints[row] = replace(viewpoints[row], status="unreachable", reason=reason or NO_WAY)
+        viewpoints[row] = replace(viewpoints[row], status="unreachable", reason=str(reason or _NO_WAY))
     return legs, replace(toolpath, viewpoints=tuple(viewpoints))
 
 
@@ -80,8 +80,8 @@ def _nothing_reached(workspace: Workspace, toolpath: ToolPath) -> str:
     if workspace.cell.table and mesh.bounds[1, 2] <= workspace.cell.table.mesh.bounds[1, 2]:
         return "The part lies below the table's top. Raise it (part.position)."
     reasons = [reason for reason in workspace.reach(mesh.centroids[faces], mesh.normals[faces]) if reason]
-    reason = max(sorted(set(reasons)), key=reasons.count, default=NO_WAY)
-    if reason != OUT_OF_REACH:
+    reason = max(sorted(set(reasons), key=str), key=reasons.count, default=_NO_WAY)
+    if reason.cause is not Cause.OUT_OF_REACH:
         return (
             f"No spot on the part can be worked on: mostly {reason}. Give the part more room (part.position)."
         )

@@ -60,7 +60,7 @@ def connect(
         growing, other = sorted(trees, key=lambda tree: len(tree.nodes))
         centres = leaving[0] + rng.uniform(size=(_BATCH, 1)) * (arriving[0] - leaving[0])
         spreads = rng.uniform(0.1, min(0.8 + attempt / 8, 2.5), (_BATCH, 1))
-        goals = centres + spreads * postures.turning * rng.normal(size=(_BATCH, 6))
+        goals = centres + spreads * postures.turning * rng.normal(size=(_BATCH, len(postures.turning)))
         new = growing.grow(
             np.clip(goals, postures.lower, postures.upper), rng.permutation(_STEPS), collisions
         )

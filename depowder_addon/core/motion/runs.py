@@ -32,7 +32,7 @@ class Marks:
     pauses: Floats
     contact: Bools
     joined: Bools  # to the mark before
-    joints: Floats  # NaN until a posture is found
+    joints: Floats  # empty until they are posed, and then NaN where no posture was found
 
     def __getitem__(self, rows: Ints | Bools | slice) -> "Marks":
         return Marks(*(getattr(self, item.name)[rows] for item in fields(self)))
@@ -76,7 +76,7 @@ def _marks_of(stroke: Stroke) -> Marks:
         pauses[sources] * anchored,
         np.full(size, stroke.contact),
         np.arange(size) > 0,
-        np.full((size, 6), np.nan),
+        np.zeros((size, 0)),
     )
 
 
@@ -86,7 +86,7 @@ def pose_marks(workspace: Workspace, toolpath: ToolPath, marks: Marks) -> Marks:
     options = np.concatenate([_options(workspace, toolpath, marks, ray) for ray in cone], axis=1)
     tilts = np.repeat(np.linspace(0, _TILT_COST, len(cone)), options.shape[1] // len(cone))
     reached = np.isfinite(options[..., 0]).any(axis=1)
-    joined, joints = marks.joined & reached & np.roll(reached, 1), marks.joints.copy()
+    joined, joints = marks.joined & reached & np.roll(reached, 1), np.full_like(options[:, 0], np.nan)
     joints[reached], _ = choose_postures(
         workspace.postures,
         options[reached],
@@ -107,7 +107,9 @@ def _options(workspace: Workspace, toolpath: ToolPath, marks: Marks, ray: Floats
         (rows, marks.across[rows] if rows is rolled else None) for rows in (rolled, ~rolled) if rows.any()
     ]
     found = [postures.at(tips[rows], directions[rows], across) for rows, across in groups]
-    options = np.full((len(marks), max(joints.shape[1] for joints in found), 6), np.nan)
+    options = np.full(
+        (len(marks), max(joints.shape[1] for joints in found), len(workspace.cell.home)), np.nan
+    )
     for (rows, _), joints in zip(groups, found, strict=True):
         options[rows, : joints.shape[1]] = joints
     return np.where(_free(workspace, options, marks.contact)[..., None], options, np.nan)

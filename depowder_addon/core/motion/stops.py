@@ -39,7 +39,7 @@ def rays_of(viewpoints: Sequence[Viewpoint]) -> tuple[Floats, Floats]:
 def link_postures(
     workspace: Workspace, transits: Transits, options: Floats, penalties: Floats | None = None
 ) -> tuple[Ints, list[Floats]]:
-    """Go through (n, k, 6) layers of postures in order: the layers visited, and the free paths between.
+    """Go through (n, k, joints) layers of postures in order: the layers visited, and the free paths between.
 
     There is a path to each visited layer, and one back home. A posture that can't be got to is given up.
     """
@@ -49,7 +49,7 @@ def link_postures(
         joints, columns = choose_postures(
             workspace.postures, options[visited], home, penalties=penalties[visited]
         )
-        stations = np.vstack([home, joints, home])
+        stations = np.vstack([home, joints, workspace.postures.home_near(joints[-1])])
         paths = transits.along(stations[:-1], stations[1:])
         if all(path is not None for path in paths):
             return visited, [path for path in paths if path is not None]
@@ -65,7 +65,7 @@ def link_postures(
 
 
 def _adjoining(workspace: Workspace, options: Floats, island: Floats) -> tuple[Ints, Ints]:
-    """The layers and columns of the postures that a short, free move joins to one of (n, 6) others."""
+    """The layers and columns of the postures that a short, free move joins to one of (n, joints) others."""
     layers, columns = np.nonzero(np.isfinite(options[..., 0]))
     moves = (options[layers, columns][:, None] - island + np.pi) % (2 * np.pi) - np.pi
     lengths = np.abs(moves).max(axis=2)

@@ -145,7 +145,9 @@ def _linked(workspace: Workspace, toolpath: ToolPath, runs: list[_Run]) -> tuple
     kept: list[tuple[Floats, _Run]] = []
     while kept or pending:
         here = kept[-1][1].ends[1] if kept else home
-        path = transits.between_or_by_home(here, pending[-1].ends[0] if pending else home)
+        path = transits.between_or_by_home(
+            here, pending[-1].ends[0] if pending else workspace.postures.home_near(here)
+        )
         if path is None and toolpath.complete:
             raise PlanningError("The arm has no free way between two of its moves. Give it more room.")
         if path is None:

@@ -1,4 +1,8 @@
-"""Run legs as fast as the joints' speeds and accelerations allow."""
+"""Time-optimal path parameterisation (Bobrow; Shin and McKay), on a grid along each leg.
+
+For a path q(s) and x = ṡ², the joints' speeds are q′√x and their accelerations q″x + q′x′/2. The limits on
+joint and linear speed cap x, and a forward and a backward pass lower it until the accelerations hold.
+"""
 
 from collections.abc import Sequence
 
@@ -28,7 +32,7 @@ class Timing:
         cells = np.maximum(travel / _CELL_TRAVEL, np.clip(_CELLS[0] // len(leg.spans), *_CELLS[1:]))
         self._pieces, self._starts, self._widths = pieces, starts, widths = subdivide(cells)
         change = np.diff(leg.velocities, axis=0)[pieces]
-        speeds = np.vstack([leg.velocities[pieces] + change * starts[:, None], np.zeros(6)])
+        speeds = np.vstack([leg.velocities[pieces] + change * starts[:, None], leg.velocities[-1]])
         bends, self._lengths = change / leg.spans[pieces, None], widths * leg.spans[pieces]
 
         top_speed, top_acceleration = _HEADROOM * arm.max_speed, _HEADROOM * arm.max_acceleration
@@ -107,7 +111,7 @@ def _limit_changes(squares: Floats, speeds: Floats, bends: Floats, lengths: Floa
     for visit in range(2 * cells):
         forward = visit < cells
         cell = visit if forward else 2 * cells - 1 - visit
-        for joint in range(6):
+        for joint in range(len(limits)):
             for end in range(2):
                 rate = speeds[cell + end, joint] / (2 * lengths[cell])
                 a, b = bends[cell, joint] * (1 - end) - rate, bends[cell, joint] * end + rate

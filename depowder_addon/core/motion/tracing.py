@@ -6,16 +6,15 @@ import numpy as np
 
 from ..model.cell import Cell
 from ..model.trajectory import ToolTrace, Trajectory
-from ..robot.kinematics import tip_frames
+from ..robot.chain import chain_of, tool_rays
 from ..runtime.arrays import Floats, Ints
 from ..tools.protection import Protection
 from .legs import Leg, subdivide
 
 
 def tool_poses(cell: Cell, joints: Floats) -> tuple[Floats, Floats]:
-    """(n, 3) tips, and (n, 3) directions from the work toward the tool."""
-    frames = tip_frames(cell, joints)
-    return frames[:, :3, 3], -frames[:, :3, 2]
+    """(n, 3) tips, and (n, 3) directions from the work toward the tool, in the part's coordinates."""
+    return tool_rays(chain_of(cell), np.require(np.atleast_2d(joints), np.float64, ["C", "W"]), 0.0)
 
 
 def trace_tool(trajectory: Trajectory, cell: Cell, standoff: float, spacing: float) -> tuple[ToolTrace, Ints]:

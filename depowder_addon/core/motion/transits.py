@@ -19,7 +19,7 @@ class Transits:
         self._known: dict[bytes, Floats | None] = {}
 
     def between(self, start: Floats, goal: Floats) -> Floats | None:
-        """(n, 6) corners of a free polyline, the two ends included; None if none was found."""
+        """(n, joints) corners of a free polyline, the two ends included; None if none was found."""
         # Always searched in one sense, so that the answer doesn't depend on who asked first.
         first, second = start.tobytes(), goal.tobytes()
         if first > second:
@@ -36,7 +36,7 @@ class Transits:
         return None if out is None or back is None else np.vstack([out, back[-2::-1]])
 
     def along(self, starts: Floats, goals: Floats) -> list[Floats | None]:
-        """A way for each pair of (n, 6) postures."""
+        """A way for each pair of (n, joints) postures."""
         blocked = np.flatnonzero(~self._workspace.collisions.free_moves(starts, goals))
         # The longest are the hardest as a rule. Begun last, they would leave the other cores idle.
         blocked = blocked[np.argsort(-np.abs(goals - starts)[blocked].sum(axis=1))].tolist()

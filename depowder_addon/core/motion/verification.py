@@ -8,6 +8,7 @@ from ..model.trajectory import LONGEST_STEP, Trajectory
 from ..robot.clamp import CLAMP_GAP, clamp_gaps
 from ..robot.kinematics import watched_points
 from ..robot.pairs import Rule
+from ..robot.postures import hose_joints
 from ..runtime.arrays import Floats
 from ..runtime.errors import VerificationError
 from ..settings import Settings
@@ -17,12 +18,15 @@ from .clearance import Breach, prove_clearance
 from .tracing import striking_rows
 
 _ROUNDING = 1 + 1e-6
-_WRIST = slice(-3, None)
 
 
 def verify(trajectory: Trajectory, cell: Cell, part: Part, clearance: float) -> float:
     """The least gap along a motion that is proven to keep the clearance; else a `VerificationError`."""
-    _refuse(_shape_fault(trajectory) or _limit_fault(trajectory, cell.arm) or _speed_fault(trajectory, cell))
+    _refuse(
+        _shape_fault(trajectory, cell.arm)
+        or _limit_fault(trajectory, cell.arm)
+        or _speed_fault(trajectory, cell)
+    )
     proof = prove_clearance(trajectory.joints, trajectory.contact, cell, part, clearance)
     if isinstance(proof, Breach):
         raise _unsafe(f"at {trajectory.time[proof.row]:.2f} s {describe(proof)}")
@@ -31,11 +35,13 @@ def verify(trajectory: Trajectory, cell: Cell, part: Part, clearance: float) -> 
 
 def verify_work(trajectory: Trajectory, cell: Cell, part: Part, settings: Settings, standoff: float) -> None:
     """What a whole program must keep besides: the hose's wind-up, and the jet off protected faces."""
-    wound = np.abs(trajectory.joints - cell.home)[:, _WRIST] > settings.motion.max_wind_up * _ROUNDING
+    wound = hose_joints(cell) & (
+        np.abs(trajectory.joints - cell.home) > settings.motion.max_wind_up * _ROUNDING
+    )
     if wound.any():
         row, joint = np.argwhere(wound)[0]
         raise _unsafe(
-            f"at {trajectory.time[row]:.2f} s wrist {joint + 1} winds the hose beyond motion.max_wind_up"
+            f"at {trajectory.time[row]:.2f} s joint {joint + 1} winds the hose beyond motion.max_wind_up"
         )
     # The planner guards against a jet that is wider still, so rounding can't fail its plans.
     if standoff > 0 and (protection := Protection(cell.holding(part), settings.jet, guard=1.0)):
@@ -80,15 +86,15 @@ def describe(breach: Breach) -> str:
     )
 
 
-def _shape_fault(trajectory: Trajectory) -> str:
+def _shape_fault(trajectory: Trajectory, arm: Arm) -> str:
     time, joints = trajectory.time, trajectory.joints
     rows = len(time)
     if (
         rows < 2
-        or joints.shape != (rows, 6)
+        or joints.shape != (rows, arm.joint_count)
         or {trajectory.valve.shape, trajectory.contact.shape} != {(rows,)}
     ):
-        return "it must have at least two rows, each with a time, six joints and the valve's state"
+        return "it must have at least two rows, each with a time, all joints and the valve's state"
     if not (np.isfinite(time).all() and np.isfinite(joints).all()):
         return "it holds a number that is not finite"
     if time[0] != 0 or (np.diff(time) <= 0).any():

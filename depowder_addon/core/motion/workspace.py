@@ -6,14 +6,14 @@ import numpy as np
 
 from ..model.cell import Cell
 from ..model.part import Part
-from ..model.toolpath import OUT_OF_REACH
+from ..model.toolpath import Cause, Refusal, Refusals, accepted
 from ..robot.collision import UNTRIED, Collisions
 from ..robot.postures import Postures
 from ..robot.proximity import FREE
 from ..runtime.arrays import Floats
 from ..runtime.errors import InputError
 from ..settings import Settings
-from ..tools.protection import PROTECTED, Protection
+from ..tools.protection import Protection
 from .clearance import Breach, prove_clearance
 from .verification import describe
 
@@ -67,26 +67,26 @@ class Workspace:
         if isinstance(proof, Breach):
             return describe(proof)
         hit = int(self.collisions.hits(joints[None, None])[0, 0])
-        return "" if hit == FREE else self.collisions.explain(hit)
+        return "" if hit == FREE else str(self.collisions.explain(hit))
 
     def free_postures(self, points: Floats, directions: Floats) -> Floats:
-        """(n, k, 6) every posture that aims at each point from its direction; NaN where none is free."""
+        """(n, k, joints) every posture that aims at each point from its direction; NaN where none is free."""
         joints = self.postures.at(points + self.standoff * directions, directions)
-        return np.where((self.collisions.hits(joints) == FREE)[..., None], joints, np.nan)
+        return np.where((self.collisions.hits(joints, aimed_alike=True) == FREE)[..., None], joints, np.nan)
 
-    def reach(self, points: Floats, directions: Floats) -> list[str]:
+    def reach(self, points: Floats, directions: Floats) -> Refusals:
         """This cell's `Reach`."""
         if len(points) == 0:
             return []
         tips = points + self.standoff * directions
         collisions = self.collisions.in_contact() if self.cell.tool.pad else self.collisions
-        hits = collisions.hits(self.postures.at(tips, directions), wanted=1)
+        hits = collisions.hits(self.postures.at(tips, directions), wanted=1, aimed_alike=True)
         # Tests run from the tool to the base, so the last that fails is of the posture that came nearest.
         causes = np.where((hits == FREE).any(axis=1), FREE, hits.max(axis=1)).tolist()
-        phrases = {FREE: "", UNTRIED: OUT_OF_REACH}
+        phrases = {FREE: None, UNTRIED: Refusal(Cause.OUT_OF_REACH)}
         phrases |= {test: collisions.explain(test) for test in set(causes) - set(phrases)}
         reasons = np.array([phrases[cause] for cause in causes], object)
         if self.protection:
-            free = np.flatnonzero(reasons == "")
-            reasons[free[self.protection.struck(tips[free], directions[free])]] = PROTECTED
+            free = np.flatnonzero(accepted(list(reasons)))
+            reasons[free[self.protection.struck(tips[free], directions[free])]] = Refusal(Cause.PROTECTED)
         return list(reasons)

@@ -20,7 +20,7 @@ _NO_LENGTH = 0.005  # a shorter link, as in a spherical wrist, needs no shape
 
 @dataclass(frozen=True, eq=False)
 class Visual:
-    frame: int  # 0 to 6
+    frame: int  # the link frame that carries it
     name: str
     mesh: Mesh
     colour: tuple[float, ...]  # red, green and blue
@@ -30,7 +30,10 @@ def load_arm(settings: CellSettings) -> Arm:
     arm = _preset_arm(settings.arm) if settings.arm in ARMS else _urdf_arm(Path(settings.arm))
     if settings.calibration:
         arm = _calibrated(arm, Path(settings.calibration))
-    speeds, accelerations = arm.max_speed * settings.speed_share, np.full(6, settings.acceleration)
+    speeds, accelerations = (
+        arm.max_speed * settings.speed_share,
+        np.full(arm.joint_count, settings.acceleration),
+    )
     return replace(
         arm,
         max_speed=speeds,

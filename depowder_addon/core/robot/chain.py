@@ -1,19 +1,46 @@
-"""Forward kinematics inside kernels, and Newton's method on it."""
+"""The cell as one chain of joints from the part to the tool, and its kinematics inside kernels.
+
+Link frames keep the arm's own numbers, whichever end stands still: F_k = F_(k−1) · origin_k · Rz(q_k).
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.vectors import Vector, along, column, cross, dot, minus, placed, store, vector
+from ..geometry.vectors import Vector, along, column, cross, dot, minus, placed, rotated, scaled, vector
+from ..model.cell import Cell
 from ..runtime.arrays import Floats, Ints
 from ..runtime.compiled import kernel, leaf
+from .kinematics import part_mount
+
+
+class Chain(NamedTuple):
+    origins: Floats  # (joints, 4, 4)
+    part_frame: int  # the link frames on which the two ends hang: 0 and the last, or the last and 0
+    tool_frame: int
+    anchor: Floats  # (4, 4) the part's link frame, in the part's coordinates
+    tip: Floats  # (4, 4) in the tool's link frame
+    sense: float  # +1 if a joint turns the tool about its z axis as the part sees it, and −1 if the part
+
+
+def chain_of(cell: Cell) -> Chain:
+    return Chain(
+        np.ascontiguousarray(cell.arm.origins),
+        cell.part_frame,
+        cell.tool_frame,
+        np.linalg.inv(part_mount(cell)),
+        cell.tool_mount @ cell.tool.tip,
+        float(np.sign(cell.tool_frame - cell.part_frame)),
+    )
 
 
 @leaf
 def place_links(origins: Floats, joints: Floats, frames: Floats) -> None:
-    """Write the seven (3, 4) link frames."""
+    """Write each (3, 4) link frame, in the Base frame."""
     for row in range(3):
         x, y, z, shift = 1.0 * (row == 0), 1.0 * (row == 1), 1.0 * (row == 2), 0.0
         frames[0, row, 0], frames[0, row, 1], frames[0, row, 2], frames[0, row, 3] = x, y, z, shift
-    for k in range(6):
+    for k in range(len(origins)):
         cosine, sine = np.cos(joints[k]), np.sin(joints[k])
         for row in range(3):
             before = vector(frames[k, row])
@@ -24,14 +51,53 @@ def place_links(origins: Floats, joints: Floats, frames: Floats) -> None:
 
 
 @leaf
+def place_chain(chain: Chain, joints: Floats, frames: Floats) -> None:
+    """Write each (3, 4) link frame, in the part's coordinates."""
+    if chain.part_frame == 0:
+        place_links(chain.origins, joints, frames)
+        return
+    for row in range(3):
+        for k in range(4):
+            frames[chain.part_frame, row, k] = chain.anchor[row, k]
+    for k in range(chain.part_frame - 1, -1, -1):  # F_k = F_(k+1) · Rz(−q) · origin⁻¹
+        cosine, sine = np.cos(joints[k]), np.sin(joints[k])
+        for row in range(3):
+            x, y, z = vector(frames[k + 1, row])
+            before = rotated(chain.origins[k], (x * cosine - y * sine, x * sine + y * cosine, z))
+            frames[k, row, 0], frames[k, row, 1], frames[k, row, 2] = before
+            frames[k, row, 3] = frames[k + 1, row, 3] - dot(before, column(chain.origins[k], 3))
+
+
+@leaf
 def swing(frame: Floats, point: Vector) -> Vector:
-    """How a point moves for each radian about a frame's z axis."""
+    """A column of the geometric Jacobian: how a point moves for each radian about a frame's z axis."""
     return cross(column(frame, 2), minus(point, column(frame, 3)))
+
+
+@leaf
+def tool_ray(chain: Chain, frames: Floats, standoff: float) -> tuple[Vector, Vector]:
+    """Where the tool aims, and the direction from there toward it."""
+    frame = frames[chain.tool_frame]
+    direction = scaled(rotated(frame, column(chain.tip, 2)), -1.0)
+    return along(placed(frame, column(chain.tip, 3)), direction, -standoff), direction
+
+
+@kernel
+def tool_rays(chain: Chain, joints: Floats, standoff: float) -> tuple[Floats, Floats]:
+    """`tool_ray` in the part's coordinates, for each configuration."""
+    frames = np.empty((len(chain.origins) + 1, 3, 4))
+    aims, directions = np.empty((len(joints), 3)), np.empty((len(joints), 3))
+    for row in range(len(joints)):
+        place_chain(chain, joints[row], frames)
+        aim, direction = tool_ray(chain, frames, standoff)
+        for k in range(3):
+            aims[row, k], directions[row, k] = aim[k], direction[k]
+    return aims, directions
 
 
 @kernel
 def fastest_points(origins: Floats, carriers: Ints, points: Floats, joints: Floats, rates: Floats) -> Floats:
-    """(n,) the speed of the fastest of some points of link frames, at each row of joint angles and rates."""
+    """(n,) the speed |J(q) q̇| of the fastest of some points of link frames, in the Base frame."""
     frames, speeds = np.empty((len(origins) + 1, 3, 4)), np.zeros(len(joints))
     for row in range(len(joints)):
         place_links(origins, joints[row], frames)
@@ -41,47 +107,3 @@ def fastest_points(origins: Floats, carriers: Ints, points: Floats, joints: Floa
                 velocity = along(velocity, swing(frames[joint + 1], point), rates[row, joint])
             speeds[row] = max(speeds[row], np.sqrt(dot(velocity, velocity)))
     return speeds
-
-
-@kernel
-def converge(origins: Floats, goals: Floats, joints: Floats) -> None:
-    """Move each row of `joints` until frame 6 is at its (4, 4) goal; NaN where it won't get there."""
-    frames, jacobian, error, system = np.empty((7, 3, 4)), np.empty((6, 6)), np.empty(6), np.empty((6, 7))
-    for row in range(len(joints)):
-        size = np.inf
-        for _ in range(60 if np.isfinite(joints[row, 0]) else 0):
-            place_links(origins, joints[row], frames)
-            store(error, minus(column(goals[row], 3), column(frames[6], 3)))
-            error[3] = error[4] = error[5] = size = 0.0
-            for axis in range(3):
-                have, want = column(frames[6], axis), column(goals[row], axis)
-                turn = cross(have, want)
-                size += error[axis] ** 2 + dot(minus(have, want), minus(have, want)) * 0.02
-                for k in range(3):
-                    error[3 + k] += 0.1 * turn[k]  # a radian weighs as much as 0.2 m
-            if size < 1e-18:
-                break
-            for k in range(6):
-                spin = column(frames[k + 1], 2)
-                store(jacobian[k], swing(frames[k + 1], column(frames[6], 3)))
-                store(jacobian[k, 3:], (0.2 * spin[0], 0.2 * spin[1], 0.2 * spin[2]))
-            _damped_step(jacobian, error, 0.5 * size + 1e-12, system, joints[row])
-        if size > 1e-14:
-            for k in range(6):
-                joints[row, k] = np.nan
-
-
-@leaf
-def _damped_step(jacobian: Floats, error: Floats, damping: float, system: Floats, joints: Floats) -> None:
-    for a in range(6):
-        for b in range(7):
-            system[a, b] = damping * (a == b)
-            for k in range(6):
-                system[a, b] += jacobian[a, k] * (jacobian[b, k] if b < 6 else error[k])
-    for pivot in range(6):
-        for a in range(6):
-            factor = system[a, pivot] / system[pivot, pivot] * (a != pivot)
-            for b in range(7):
-                system[a, b] -= factor * system[pivot, b]
-    for k in range(6):
-        joints[k] += system[k, 6] / system[k, k]

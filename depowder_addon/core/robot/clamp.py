@@ -27,6 +27,7 @@ _MODELS = np.array(
         [0.637, 0.5037, 0.043, 0.0575, 0.05],  # UR30
     ]
 )
+_UR_JOINTS = 6
 _LENGTH_TOLERANCE, _PARALLEL = 0.003, 0.999  # a calibration changes an arm by less
 
 
@@ -39,7 +40,9 @@ class ClampZone:
 
 def clamp_zone(arm: Arm) -> ClampZone | None:
     """None for an arm that is no UR. It goes by the joints' axes, so any choice of link frames will do."""
-    frames = link_frames(arm, np.zeros(len(arm.origins)))[0]
+    if arm.joint_count != _UR_JOINTS:
+        return None
+    frames = link_frames(arm, np.zeros(_UR_JOINTS))[0]
     frames = np.linalg.solve(frames[FOREARM], frames)
     base, shoulder, wrist_1, wrist_2 = frames[[1, 2, 4, 5], :3, 3]
     lengths = np.hypot(*shoulder[:2]), np.hypot(*wrist_1[:2])

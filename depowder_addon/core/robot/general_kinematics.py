@@ -7,8 +7,8 @@ import numpy as np
 from ..model.cell import Arm
 from ..runtime.arrays import Floats
 from ..runtime.compiled import in_parallel, slices
-from .chain import converge
 from .kinematics import link_frames
+from .newton import converge
 
 POSTURES = 8
 _ANCHORS, _STARTS = 8, 10

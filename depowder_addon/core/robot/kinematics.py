@@ -1,4 +1,4 @@
-"""Forward kinematics of any arm."""
+"""Forward kinematics of any arm, for arrays of configurations."""
 
 import numpy as np
 
@@ -9,9 +9,9 @@ ELBOW = 3  # the link frame
 
 
 def link_frames(arm: Arm, joints: Floats) -> Floats:
-    """(n, 6) joint angles to (n, 7, 4, 4) frames, the Base first."""
-    joints = np.asarray(joints, float).reshape(-1, 6)
-    frames = np.empty((7, len(joints), 4, 4))
+    """(n, joints) angles to (n, joints + 1, 4, 4) frames in the Base frame, the Base first."""
+    joints = np.asarray(joints, float).reshape(-1, arm.joint_count)
+    frames = np.empty((arm.joint_count + 1, len(joints), 4, 4))
     frames[0] = np.eye(4)
     for k, angles in enumerate(joints.T):
         before = (frames[k].reshape(-1, 4) @ arm.origins[k]).reshape(-1, 4, 4)
@@ -22,20 +22,35 @@ def link_frames(arm: Arm, joints: Floats) -> Floats:
     return frames.swapaxes(0, 1)
 
 
+def part_mount(cell: Cell) -> Floats:
+    """(4, 4) from the part's coordinates, which are the Base frame's at home, to its link frame."""
+    return np.linalg.inv(link_frames(cell.arm, cell.home)[0, cell.part_frame])
+
+
+def part_poses(cell: Cell, joints: Floats) -> Floats:
+    """(n, 4, 4) how the part and its holder have moved from where they are at home."""
+    return link_frames(cell.arm, joints)[:, cell.part_frame] @ part_mount(cell)
+
+
 def tip_frames(cell: Cell, joints: Floats) -> Floats:
-    """(n, 4, 4) poses of the tool's tip, z pointing at the work."""
-    return link_frames(cell.arm, joints)[:, 6] @ (cell.arm.flange @ cell.tool.tip)
+    """(n, 4, 4) poses of the tool's tip in the part's coordinates, z pointing at the work."""
+    if cell.fixed_tip is not None:
+        return np.linalg.solve(part_poses(cell, joints), cell.fixed_tip[None])
+    return link_frames(cell.arm, joints)[:, -1] @ (cell.arm.flange @ cell.tool.tip)
+
+
+def carried_point(cell: Cell) -> Floats:
+    """(4, 4) the controller's tool centre point in the last link frame: the tip, or the part's centre."""
+    return cell.arm.flange @ (cell.tool.tip if cell.payload is None else cell.payload.point)
 
 
 def watched_bodies(cell: Cell) -> tuple[Ints, Floats]:
     """The points whose linear speed is limited: each one's link frame, and (m, 3) its place there.
 
-    They are the elbow, the flange and the tool's tip.
+    They are the elbow, the flange and the `carried_point`.
     """
-    arm, last = cell.arm, len(cell.arm.origins)
-    return np.array([ELBOW, last, last]), np.array(
-        [np.zeros(3), arm.flange[:3, 3], (arm.flange @ cell.tool.tip)[:3, 3]]
-    )
+    points = np.array([np.zeros(3), cell.arm.flange[:3, 3], carried_point(cell)[:3, 3]])
+    return np.array([ELBOW, cell.arm.joint_count, cell.arm.joint_count]), points
 
 
 def watched_points(cell: Cell, joints: Floats) -> Floats:
@@ -46,8 +61,9 @@ def watched_points(cell: Cell, joints: Floats) -> Floats:
 
 
 def dexterity(arm: Arm, joints: Floats) -> Floats:
-    """(n,) how far each posture is from a singular one: 0 there, and about 1 at the arm's best."""
+    """(n,) Yoshikawa's manipulability √det(JᵀJ): 0 in a singular configuration, and about 1 at best."""
     frames = link_frames(arm, joints)[:, 1:]
     axes, places = frames[..., :3, 2], frames[..., :3, 3]
     size = np.linalg.norm(arm.origins[1:, :3, 3], axis=1).sum() / 3
-    return np.abs(np.linalg.det(np.concatenate([np.cross(axes, places / size), axes], axis=2)))
+    jacobians = np.concatenate([np.cross(axes, places / size), axes], axis=2)
+    return np.sqrt(np.abs(np.linalg.det(jacobians.swapaxes(1, 2) @ jacobians)))

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 
@@ -12,14 +13,22 @@ from ..geometry.convex import convex_pieces
 from ..geometry.exact import exact_distance, exact_shape
 from ..geometry.mesh import Mesh, joined
 from ..geometry.shapes import box, convex_hull, cylinder
-from ..model.cell import Arm, Cell, Tool
+from ..model.cell import Arm, Body, Cell, Tool
 from ..model.part import Part
 from ..runtime.arrays import Floats
 from .clamp import CLAMP_GAP, FOREARM, clamp_zone
-from .kinematics import link_frames
+from .kinematics import link_frames, part_mount
 
 BUILT_TOUCHING = 0.002  # two links that are built nearer than this work as one
 _SPECK = 1e-5  # half the side of the cube that stands for a point
+
+
+class Role(Enum):
+    LINK = auto()
+    TOOL = auto()
+    PART = auto()
+    HOLDER = auto()
+    OBSTACLE = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +36,16 @@ class Solid:
     name: str
     frame: int  # the link frame that carries it; 0 stands still
     mesh: Mesh  # in that frame
+    role: Role = Role.LINK
     encloses: Floats | None = None  # (3,) a point of the arm. A shell round it is a cabinet, and not solid
 
     @cached_property
     def hull(self) -> Mesh:
         return convex_hull(self.mesh.vertices)
+
+    @cached_property
+    def shape(self) -> Any:
+        return exact_shape(self.mesh)
 
     @cached_property
     def outline(self) -> Floats:
@@ -72,7 +86,7 @@ class Rule(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    mover: Solid  # the one farther along the arm
+    mover: Solid  # the one whose motion is followed, as the other sees it
     other: Solid
     clearance: float
     rule: Rule = Rule.CLEARANCE
@@ -80,27 +94,38 @@ class Pair:
 
 
 def watched_pairs(cell: Cell, part: Part, clearance: float) -> list[Pair]:
-    """The tool's pairs first and the base's last. The part's `Solid` holds `part.mesh` itself."""
-    links, tools, built = _arm_solids(cell.arm, cell.tool, tuple(cell.home))
-    work = Solid("part", 0, part.mesh)
-    moving = next(solid for solid in (*links, *tools) if solid.frame)
+    """The tool's pairs first and the base's last."""
+    links, tools = _arm_solids(cell.arm), _tool_solids(cell.tool, cell.tool_frame, cell.tool_mount.tobytes())
+    held, mount = [(Role.PART, Body("part", part.mesh)), (Role.HOLDER, cell.holder)], part_mount(cell)
+    work = [
+        Solid(
+            body.name, cell.part_frame, body.mesh.transformed(mount) if cell.part_frame else body.mesh, role
+        )
+        for role, body in held
+        if body and body.mesh.faces.size
+    ]
+    moving = next(link for link in links if link.frame)
     inside = link_frames(cell.arm, cell.home)[0, moving.frame, :3] @ [*moving.mesh.bounds.mean(axis=0), 1]
-    fixtures = [
-        Solid(body.name, 0, body.mesh, inside if body in cell.obstacles else None)
-        for body in cell.fixtures
+    room = [
+        Solid(body.name, 0, body.mesh, Role.OBSTACLE, inside if body in cell.obstacles else None)
+        for body in cell.surroundings
         if body.mesh.faces.size
     ]
+    carried, standing = (work, tools) if cell.part_frame else (tools, work)
+    bolted = [solid for solid in carried if solid.role is not Role.PART]
+    apart = [solid for solid in (*carried, *standing) if solid not in bolted]
 
-    pairs = []
-    for mover, other in product([*tools, *reversed(links)], [work, *fixtures]):
+    pad = tools[0] if cell.tool.pad else None
+    pairs = [Pair(a, b, clearance, may_touch=a is pad and b is work[0]) for a, b in product(tools, work)]
+    pairs += [Pair(a, b, clearance) for a, b in product(carried, room)]
+    for link in reversed(links):
         # The base is bolted down, and the user may have modelled what it is bolted to.
-        if mover.frame > 0 or other is work or (cell.holder and other.mesh is cell.holder.mesh):
-            pressed = bool(cell.tool.pad) and mover is tools[0] and other is work
-            pairs.append(Pair(mover, other, clearance, may_touch=pressed))
-    for (mover, other), gap in built.items():
+        pairs += [Pair(link, other, clearance) for other in (apart + room if link.frame else apart)]
+    for other, mover in [*product(links, bolted), *combinations(links, 2)]:
+        gap = _built_gap(cell.arm, tuple(cell.home), mover, other)
         if gap >= 2 * clearance and gap > BUILT_TOUCHING:
             pairs.append(Pair(mover, other, clearance))
-        elif gap > BUILT_TOUCHING or mover in tools:
+        elif gap > (0 if mover in bolted else BUILT_TOUCHING):
             pairs.append(Pair(mover, other, gap / 2, Rule.BUILT_CLOSE))
     return pairs + _clamp_pairs(cell.arm)
 
@@ -109,53 +134,59 @@ def _clamp_pairs(arm: Arm) -> list[Pair]:
     """The ball is a point that keeps its radius more."""
     if arm.clamp_margin is None or (zone := clamp_zone(arm)) is None:
         return []
-    flange = Solid("flange", len(arm.origins), box(arm.flange[:3, 3] - _SPECK, arm.flange[:3, 3] + _SPECK))
+    flange = Solid("flange", arm.joint_count, box(arm.flange[:3, 3] - _SPECK, arm.flange[:3, 3] + _SPECK))
     tube = Solid("forearm", FOREARM, cylinder(zone.tube[0], zone.tube[1], zone.tube_radius))
     return [Pair(flange, tube, zone.flange_radius + CLAMP_GAP + arm.clamp_margin, Rule.CLAMP)]
 
 
 @lru_cache(maxsize=2)
-def _arm_solids(
-    arm: Arm, tool: Tool, home: tuple[float, ...]
-) -> tuple[list[Solid], list[Solid], dict[tuple[Solid, Solid], float]]:
-    """The links, the tool's bodies, and the pairs among them that a motion could bring together.
+def _arm_solids(arm: Arm) -> list[Solid]:
+    return [Solid(link.name, k, link.mesh) for k, link in enumerate(arm.links) if link.mesh.faces.size]
 
-    The tool counts as one more link. With one link between them, two may be built closer than any
-    clearance, so these pairs come with their gap when the arm is unfolded. The others' is infinite.
+
+@lru_cache(maxsize=2)
+def _tool_solids(tool: Tool, frame: int, mount: bytes) -> list[Solid]:
+    """They are kept, with their hulls, for the many cells that placing a part tries."""
+    placing = np.frombuffer(mount).reshape(4, 4)
+    return [Solid(b.name, frame, b.mesh.transformed(placing), Role.TOOL) for b in (tool.pad, tool.body) if b]
+
+
+@lru_cache(maxsize=64)
+def _built_gap(arm: Arm, home: tuple[float, ...], mover: Solid, other: Solid) -> float:
+    """How near two bodies of the arm are built. What is bolted to the flange counts as one more link.
+
+    It is 0 for neighbours, which are never checked. With one link between them two may be closer than any
+    clearance, so it is their gap with the arm unfolded. For all others it is infinite.
     """
-    last = len(arm.origins)
-    links = [Solid(link.name, k, link.mesh) for k, link in enumerate(arm.links) if link.mesh.faces.size]
-    tools = [Solid(one.name, last, one.mesh.transformed(arm.flange)) for one in (tool.pad, tool.body) if one]
+    place = mover.frame + (mover.role is not Role.LINK)
+    if place - other.frame < 2:
+        return 0.0
+    if sum(other.frame < link.frame < place for link in _arm_solids(arm)) > 1:
+        return np.inf
     unfolded = link_frames(arm, np.array([home, np.clip(0, arm.lower, arm.upper)]))
-    shape = cache(lambda solid: exact_shape(solid.mesh))
-    built = {}
-    for other, mover in [*product(links, tools), *combinations(links, 2)]:
-        apart = mover.frame + (mover in tools) - other.frame
-        if apart >= 2:
-            built[mover, other] = np.inf
-        if apart >= 2 and sum(other.frame < link.frame < other.frame + apart for link in links) < 2:
-            poses = np.linalg.solve(unfolded[:, other.frame], unfolded[:, mover.frame])
-            built[mover, other] = max(exact_distance(shape(mover), pose, shape(other)) for pose in poses)
-            if mover in tools and built[mover, other] == 0:  # a tool that digs into the wrist is a fault
-                built[mover, other] = np.inf
-    return links, tools, built
+    poses = np.linalg.solve(unfolded[:, other.frame], unfolded[:, mover.frame])
+    gap = max(exact_distance(mover.shape, pose, other.shape) for pose in poses)
+    return gap if gap or mover.role is Role.LINK else np.inf  # a tool that digs into the wrist is a fault
 
 
 def levers(cell: Cell, vertices: Floats, frame: int, other: Solid) -> tuple[Floats, float]:
-    """How fast each joint can change the gap between these vertices of a link frame and `other`, in m/rad.
+    """Lipschitz bounds, in m/rad, on the gap between these vertices of a link frame and `other`.
 
-    It is the distance from the joint's axis of whichever body always stays nearer to it. The second
+    Each is the distance from the joint's axis of whichever body always stays nearer to it. The second
     result is the farthest that the vertices can be from any of these axes.
     """
-    joints, origins = range(other.frame, frame), cell.arm.origins
-    inward = _swing_radii(vertices, [origins[k] for k in joints[:0:-1]])[::-1]
+    origins, (first, last) = cell.arm.origins, sorted((frame, other.frame))
+    result = np.zeros(cell.arm.joint_count)
+    if first == last:
+        return result, 0.0
+    inner, outer = (vertices, other.outline) if frame == first else (other.outline, vertices)
+    inward = _swing_radii(outer, list(origins[last - 1 : first : -1]))[::-1]
     outward = _swing_radii(
-        (other.outline - origins[other.frame, :3, 3]) @ origins[other.frame, :3, :3],
-        [np.linalg.inv(origins[k]) for k in joints[1:]],
+        (inner - origins[first, :3, 3]) @ origins[first, :3, :3],
+        list(np.linalg.inv(origins[first + 1 : last])),
     )
-    result = np.zeros(6)
-    result[other.frame : frame] = np.minimum(inward, outward)[: len(joints)]
-    return result, max(inward)
+    result[first:last] = np.minimum(inward, outward)
+    return result, max(outward if frame == first else inward)
 
 
 def _swing_radii(vertices: Floats, steps: list[Floats]) -> list[float]:

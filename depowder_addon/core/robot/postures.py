@@ -5,15 +5,23 @@ from copy import copy
 
 import numpy as np
 
-from ..geometry.frames import cone_directions, frames_along, pose, unit
+from ..geometry.frames import frames_along, inverted, pose, unit
 from ..model.cell import Arm, Cell
-from ..runtime.arrays import Floats, Ints
+from ..runtime.arrays import Bools, Floats, Ints
 from ..settings.motion import MotionSettings
-from .chain import converge
+from .chain import chain_of
 from .general_kinematics import GeneralSolver
+from .kinematics import link_frames
+from .newton import converge
 from .ur_kinematics import solve_ur, ur_lengths, ur_origins
 
 TURN = 2 * np.pi
+_WRIST = 3  # joints
+
+
+def hose_joints(cell: Cell) -> Bools:
+    """The joints that wind up a carried tool's hose."""
+    return (np.arange(cell.arm.joint_count) >= cell.tool_frame - _WRIST) & (cell.tool_frame > 0)
 
 
 class Postures:
@@ -21,7 +29,8 @@ class Postures:
 
     def __init__(self, cell: Cell, settings: MotionSettings, any_roll: bool = True) -> None:
         """Without `any_roll` the last joint is used even under a round tool, as `across` needs."""
-        slack = np.r_[np.full(3, np.inf), np.full(3, settings.max_wind_up)]
+        count, carries_tool = cell.arm.joint_count, cell.fixed_tip is None
+        slack = np.where(hose_joints(cell), settings.max_wind_up, np.inf)
         self.lower = np.maximum(cell.arm.lower, cell.home - slack)
         self.upper = np.minimum(cell.arm.upper, cell.home + slack)
         # The shoulder can't swing through the table, so its further wraps could never be got to.
@@ -29,11 +38,21 @@ class Postures:
             self.lower[1] = np.clip(cell.home[1] - np.pi, self.lower[1], self.upper[1] - TURN)
             self.upper[1] = self.lower[1] + TURN
         self._home, self._solve = cell.home, _solver(cell.arm)
-        self._tip_to_wrist = np.linalg.inv(cell.arm.flange @ cell.tool.tip)
-        self._origins = np.ascontiguousarray(cell.arm.origins)
-        self._round = any_roll and _is_round(cell)
-        self.turning = np.r_[np.ones(5, bool), not self._round]  # the joints that have work to do
+        self._chain = chain = chain_of(cell)
+        self.endless = np.isinf(self.upper - self.lower)
+        # A round tool on the last axis needs no roll, so that joint can rest.
+        self._round = (
+            any_roll and carries_tool and cell.tool.is_round and np.abs(chain.tip[:2, 2:]).max() < 1e-7
+        )
+        self.turning = np.arange(count) < count - int(self._round)  # the joints that have work to do
         self._rolls = 1 if self._round else settings.rolls
+        # A carried part can be turned every way in one branch, and to leave that takes a singularity.
+        self._branch = None if carries_tool else _branch_of(self._solve, cell)
+
+    def _last_frames(self, tips: Floats) -> Floats:
+        """Where the arm's last link frame must be for these (..., 4, 4) poses of the tip on the part."""
+        chain = self._chain
+        return chain.tip @ inverted(tips) @ chain.anchor if chain.part_frame else tips @ inverted(chain.tip)
 
     def confined(self, low: float, high: float) -> "Postures":
         """With the base between these angles too."""
@@ -43,7 +62,7 @@ class Postures:
         return confined
 
     def at(self, tips: Floats, directions: Floats, across: Floats | None = None) -> Floats:
-        """(n, k, 6) postures with the tip at `tips`, looking along −`directions`; NaN rows for none.
+        """(n, k, joints) postures with the tip at `tips`, looking along −`directions`; NaN rows for none.
 
         Roll is sampled as in the paper's eq. 9, or else puts the tip's ±x along `across`. Each joint
         has the wrap that is nearest to home.
@@ -54,31 +73,39 @@ class Postures:
             goals[:, :3, 1] = unit(np.cross(-directions, across))
             goals[:, :3, 0] = np.cross(goals[:, :3, 1], -directions)
         count = self._rolls if across is None else 2
-        rolls = np.array([pose(rpy=(0, 0, TURN * k / count)) @ self._tip_to_wrist for k in range(count)])
-        joints = self._solve((goals[:, None] @ rolls).reshape(-1, 4, 4))
-        joints = joints.reshape(len(tips), count * joints.shape[1], 6)
-        if self._round:
-            joints[..., 5] = self._home[5]  # any roll will do, so the last joint rests
+        rolls = np.array([pose(rpy=(0, 0, TURN * k / count)) for k in range(count)])
+        joints = self._solve(self._last_frames(goals[:, None] @ rolls).reshape(-1, 4, 4))
+        joints = joints if self._branch is None else joints[:, [self._branch]]
+        joints = joints.reshape(len(tips), count * joints.shape[1], len(self._home))
+        joints[..., ~self.turning] = self._home[~self.turning]
         return self.wrapped(joints, self._home)
 
     def near(self, tips: Floats, starts: Floats) -> Floats:
-        """(n, 6) postures with the tip at these (4, 4) poses, found from postures near by; NaN for none."""
+        """(n, joints) postures with the tip at these (4, 4) poses, from postures near by; NaN for none."""
         joints = np.array(starts, np.float64, order="C")
-        converge(self._origins, tips @ self._tip_to_wrist, joints)
+        converge(self._chain.origins, self._last_frames(tips), joints)
         joints[:, ~self.turning] = starts[:, ~self.turning]
         return np.where(
             ((self.lower <= joints) & (joints <= self.upper)).all(axis=1)[:, None], joints, np.nan
         )
 
     def all_wraps(self, joints: Floats) -> tuple[Floats, Ints]:
-        """Each of (n, 6) postures with every wrap of its joints, and the row that each came from."""
+        """Each of (n, joints) postures with every wrap of its joints, and the row that each came from."""
         rows = np.arange(len(joints))
-        for joint in np.flatnonzero(self.turning):
+        for joint in np.flatnonzero(self.turning & ~self.endless):
             angles = joints[:, joint, None] + TURN * np.array([0, -1, 1])
             kept, wraps = np.nonzero((self.lower[joint] <= angles) & (angles <= self.upper[joint]))
             joints, rows = joints[kept], rows[kept]
             joints[:, joint] = angles[kept, wraps]
         return joints, rows
+
+    def unwound(self, path: Floats) -> Floats:
+        """A row of postures in which an endless joint goes the short way from each to the next."""
+        return np.where(self.endless, np.unwrap(path, axis=0), path)
+
+    def home_near(self, joints: Floats) -> Floats:
+        """Home, but for the whole turns that an endless joint need not undo."""
+        return self._home + TURN * self.endless * np.round((joints - self._home) / TURN)
 
     def wrapped(self, joints: Floats, near: Floats) -> Floats:
         """The same postures, each joint turned as near to `near` as its limits allow; NaN if none does."""
@@ -97,21 +124,15 @@ def _solver(arm: Arm) -> Callable[[Floats], Floats]:
 
     def solve_calibrated(goals: Floats) -> Floats:
         joints = solve_ur(lengths, goals, slack=0.05)
-        converge(arm.origins, np.repeat(goals, 8, axis=0), joints.reshape(-1, 6))
+        converge(arm.origins, np.repeat(goals, joints.shape[1], axis=0), joints.reshape(-1, arm.joint_count))
         return joints
 
     return solve_calibrated
 
 
-def _is_round(cell: Cell) -> bool:
-    """Whether turning the last joint changes neither the jet nor the room that the tool takes."""
-    tip = cell.arm.flange @ cell.tool.tip
-    if np.abs(tip[:2, 2:]).max() > 1e-7:
-        return False
-    probes = cone_directions(40, np.pi)
-    for body in filter(None, (cell.tool.body, cell.tool.pad)):
-        vertices = body.mesh.transformed(cell.arm.flange).vertices
-        extents = [(vertices @ pose(rpy=(0, 0, k))[:3, :3] @ probes.T).max(axis=0) for k in range(4)]
-        if np.ptp(extents, axis=0).max() > 5e-4:
-            return False
-    return True
+def _branch_of(solve: Callable[[Floats], Floats], cell: Cell) -> int | None:
+    """Which of a closed form's solutions home is. A numerical solver's come in no fixed order."""
+    if isinstance(solve, GeneralSolver):
+        return None
+    solutions = solve(link_frames(cell.arm, cell.home)[:, -1])[0]
+    return int(np.nan_to_num(np.cos(solutions - cell.home).sum(axis=1), nan=-np.inf).argmax())

@@ -1,88 +1,125 @@
-"""Kernels that bound the gaps between the arm and all else, for the planner's many questions."""
+"""Kernels that bound the gaps between bodies, for the planner's many questions.
+
+All is in the part's coordinates. A test is between a convex hull and either another hull, by GJK, or a
+mesh, by GJK against the boxes and triangles of its bounding-volume tree.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.convex import Hulls, separation
+from ..geometry.convex import DIRECTION, POINT, Hulls, Search, new_search, separation
 from ..geometry.snug_tree import SnugTree
 from ..geometry.tree import STACK
-from ..geometry.vectors import Vector, along, cross, dot, minus, placed, scaled, store, vector
-from ..runtime.arrays import Floats, Ints
+from ..geometry.vectors import (
+    Vector,
+    along,
+    column,
+    cross,
+    dot,
+    minus,
+    placed,
+    rotated,
+    scaled,
+    store,
+    unrotated,
+    vector,
+)
+from ..runtime.arrays import Bools, Floats, Ints
 from ..runtime.compiled import inner, kernel, leaf
-from .chain import place_links, swing
+from .chain import Chain, place_chain, swing
 
 PART, OBSTACLES = -1, -2
 FREE = -1
 
 _GAIN = 0.15  # of its size: about what opening a box adds to a bound. One that clears as much stays shut
+_CLOSE, _ROUGH, _BOX = 0.97, 0.8, 0.6  # the share of a gap's excess that a search settles for
 
 
 class Scene(NamedTuple):
-    origins: Floats
+    chain: Chain
     hulls: Hulls
     hull_frames: Ints  # (h,) the link frame that carries each
     tests: Ints  # (t, 2) a hull, and another hull, `PART` or `OBSTACLES`
     needs: Floats  # (t,) the least gap; negative for a test that is off
-    levers: Floats  # (t, 6) how fast each joint can close the gap, m/rad
+    levers: Floats  # (t, joints) bounds on how fast each joint can close the gap, m/rad
+    senses: Floats  # (t,) +1 if those joints turn the first hull, and −1 if the other body
     radii: Floats  # (t,) the farthest that the first hull can be from the axis of any of those joints
+    by_ray: Bools  # (t,) the gap is the same in all configurations that aim alike
     part: SnugTree
-    obstacles: SnugTree
+    obstacles: SnugTree  # in the Base frame
 
 
 class Scratch(NamedTuple):
     frames: Floats
     joints: Floats
-    simplex: Floats  # six rows for `separation`, and two for the direction and place of the last `gap`
+    search: Search
+    witness: Floats  # the `DIRECTION` in which the last `gap` opens, and the `POINT` where it lies
     corners: Floats
+    relative: Floats
     stack: Ints
 
 
 @inner
-def new_scratch() -> Scratch:
+def new_scratch(scene: Scene) -> Scratch:
+    count = len(scene.chain.origins)
     return Scratch(
-        np.empty((7, 3, 4)), np.empty(6), np.empty((8, 3)), np.empty((8, 3)), np.empty(STACK, np.int64)
+        np.empty((count + 1, 3, 4)),
+        np.empty(count),
+        new_search(),
+        np.empty((2, 3)),
+        np.empty((8, 3)),
+        np.empty((3, 4)),
+        np.empty(STACK, np.int64),
     )
 
 
 @kernel
-def first_hits(scene: Scene, joints: Floats, wanted: int, tolerated: int, margin: float, hits: Ints) -> None:
-    """For (n, k, 6) postures, write the first test that each fails, or `FREE`.
+def first_hits(
+    scene: Scene, joints: Floats, wanted: int, tolerated: int, margin: float, aimed_alike: bool, hits: Ints
+) -> None:
+    """For (n, k, joints) configurations, write the first test that each fails, or `FREE`.
 
-    NaN postures are left alone, and so are the rest of a row once `wanted` of it are free, or more than
-    `tolerated` are not.
+    NaN configurations are left alone, and so are the rest of a row once `wanted` of it are free, or more
+    than `tolerated` are not. If those of a row are `aimed_alike`, the tests `by_ray` are made once for it.
     """
-    scratch = new_scratch()
+    scratch = new_scratch(scene)
     for row in range(len(joints)):
-        found = failed = 0
+        found = failed = passed = 0
         for k in range(joints.shape[1]):
             if found < wanted and failed <= tolerated and np.isfinite(joints[row, k, 0]):
-                place_links(scene.origins, joints[row, k], scratch.frames)
+                place_chain(scene.chain, joints[row, k], scratch.frames)
                 hits[row, k] = FREE
                 for test in range(len(scene.tests)):
-                    need = scene.needs[test] + margin
-                    if scene.needs[test] >= 0 and gap(scene, test, need, need, False, scratch) < need:
-                        hits[row, k] = test
+                    need, shared = scene.needs[test] + margin, aimed_alike and scene.by_ray[test]
+                    if scene.needs[test] < 0 or (shared and test < passed):
+                        continue
+                    if gap(scene, test, need, need, False, scratch) < need:
+                        hits[row, k], failed = test, tolerated + 1 if shared else failed + 1
                         break
+                    passed = max(passed, test + 1)
                 found += hits[row, k] == FREE
-                failed += hits[row, k] != FREE
 
 
 @kernel
-def near_misses(scene: Scene, joints: Floats, within: float, found: Floats) -> None:
-    """Fill each posture's (k, 7) slots with its near tests: six slopes, and the gap beyond the need."""
-    scratch = new_scratch()
+def near_misses(scene: Scene, joints: Floats, within: float, spares: Floats, slopes: Floats) -> None:
+    """Fill each configuration's slots with the tests that it passes by less than `within`.
+
+    A gap's slope in joint k is n · (z_k × (p − o_k)), with the witness direction n and point p.
+    """
+    scratch = new_scratch(scene)
     for row in range(len(joints)):
-        place_links(scene.origins, joints[row], scratch.frames)
+        place_chain(scene.chain, joints[row], scratch.frames)
         slot = 0
         for test in range(len(scene.tests)):
             need = scene.needs[test]
             spare = gap(scene, test, 1e-9, need + within, True, scratch) - need
-            if spare < within and slot < found.shape[1]:
-                for k in range(6):
-                    lever = swing(scratch.frames[k + 1], vector(scratch.simplex[7]))
-                    found[row, slot, k] = dot(lever, vector(scratch.simplex[6])) * (scene.levers[test, k] > 0)
-                found[row, slot, 6] = spare
+            if spare < within and slot < spares.shape[1]:
+                opening, point = vector(scratch.witness[DIRECTION]), vector(scratch.witness[POINT])
+                for k in range(joints.shape[1]):
+                    slope = scene.senses[test] * dot(swing(scratch.frames[k + 1], point), opening)
+                    slopes[row, slot, k] = slope * (scene.levers[test, k] > 0)
+                spares[row, slot] = spare
                 slot += 1
 
 
@@ -93,32 +130,44 @@ def gap(scene: Scene, test: int, least: float, enough: float, close: bool, scrat
     It is below `least` only if the gap is. Up to `enough` it is `close` to the gap, or else
     a fair share of its excess.
     """
-    hull, other = scene.tests[test, 0], scene.tests[test, 1]
-    frame = scratch.frames[scene.hull_frames[hull]]
-    start, end, radius = placed_capsule(scene.hulls, hull, frame)
+    hulls, hull, other = scene.hulls, scene.tests[test, 0], scene.tests[test, 1]
+    frame, share = scratch.frames[scene.hull_frames[hull]], _CLOSE if close else _ROUGH
     if other < 0:
-        triangles = scene.part if other == PART else scene.obstacles
-        return _mesh_gap(scene.hulls, hull, frame, triangles, least, enough, close, scratch)
-    other_frame = scratch.frames[scene.hull_frames[other]]
-    first, last, other_radius = placed_capsule(scene.hulls, other, other_frame)
-    middle = along(first, minus(last, first), 0.5)
-    guess = minus(_nearest_on(start, end, middle), middle)
-    half = np.sqrt(dot(minus(last, middle), minus(last, middle)))
-    rough = np.sqrt(dot(guess, guess)) - radius - other_radius - half
-    if rough >= enough:
-        return rough
-    apart = separation(
-        scene.hulls,
-        hull,
-        frame,
-        other,
-        other_frame,
-        guess,
-        (least, enough, 0.98 if close else 0.8),
-        scratch.simplex,
+        base, moves = scratch.frames[0], other == OBSTACLES
+        for k in range(4 if moves else 0):
+            side = column(frame, k) if k < 3 else minus(column(frame, 3), column(base, 3))
+            scratch.relative[0, k], scratch.relative[1, k], scratch.relative[2, k] = unrotated(base, side)
+        triangles, frame = scene.obstacles if moves else scene.part, scratch.relative if moves else frame
+        apart = _mesh_gap(hulls, hull, frame, triangles, (least, enough, share), close, scratch)
+        if moves:
+            store(scratch.witness[DIRECTION], rotated(base, vector(scratch.witness[DIRECTION])))
+            store(scratch.witness[POINT], placed(base, vector(scratch.witness[POINT])))
+        return apart
+    # The first hull's capsule against the other's box settles most tests, and gives GJK its start.
+    other_frame, (start, end, radius) = (
+        scratch.frames[scene.hull_frames[other]],
+        placed_capsule(hulls, hull, frame),
     )
-    _keep_witness(scratch.simplex)
+    start = unrotated(other_frame, minus(start, column(other_frame, 3)))
+    end = unrotated(other_frame, minus(end, column(other_frame, 3)))
+    x, y, z = (
+        _beyond(hulls, other, start, end, 0),
+        _beyond(hulls, other, start, end, 1),
+        _beyond(hulls, other, start, end, 2),
+    )
+    if (apart := np.sqrt(x * x + y * y + z * z) - radius) >= enough:
+        return apart
+    guess = rotated(other_frame, (x, y, z) if x or y or z else minus(start, vector(hulls.capsules[other])))
+    apart = separation(hulls, hull, frame, other, other_frame, guess, (least, enough, share), scratch.search)
+    _keep_witness(scratch)
     return apart
+
+
+@leaf
+def _beyond(hulls: Hulls, hull: int, start: Vector, end: Vector, axis: int) -> float:
+    """How far a segment lies past either side of a hull's box, along one of its axes."""
+    above = min(start[axis], end[axis]) - hulls.bounds[hull, 1, axis]
+    return max(above, 0.0) + min(max(start[axis], end[axis]) - hulls.bounds[hull, 0, axis], 0.0)
 
 
 @leaf
@@ -127,14 +176,13 @@ def _mesh_gap(
     hull: int,
     frame: Floats,
     triangles: SnugTree,
-    least: float,
-    enough: float,
+    wanted: tuple[float, float, float],
     close: bool,
     scratch: Scratch,
 ) -> float:
     boxes, links, stack, corners = triangles.boxes, triangles.links, scratch.stack, scratch.corners
-    start, end, radius = placed_capsule(hulls, hull, frame)
-    bound, nearest, stack[0], height, share = np.inf, np.inf, 0, 1, 0.96 if close else 0.8
+    (start, end, radius), (least, enough, share) = placed_capsule(hulls, hull, frame), wanted
+    bound, nearest, stack[0], height = np.inf, np.inf, 0, 1
     while height:
         height -= 1
         node = stack[height]
@@ -146,10 +194,10 @@ def _mesh_gap(
         apart = length - radius - extent / (length + 1e-300)
         ample = enough if close else min(enough, least + _GAIN * size)
         if apart < ample and size < radius:
-            for k in range(8):
+            for k in range(len(corners)):
                 corner = along(along(centre, x, (k & 1) * 2.0 - 1), y, (k & 2) - 1.0)
                 store(corners[k], along(corner, z, (k >> 2) * 2.0 - 1))
-            apart = separation(hulls, hull, frame, -1, corners, guess, (ample, enough, 0.6), scratch.simplex)
+            apart = separation(hulls, hull, frame, -1, corners, guess, (ample, enough, _BOX), scratch.search)
         if apart >= ample:
             bound = min(bound, apart)
             continue
@@ -159,26 +207,16 @@ def _mesh_gap(
             stack[height], stack[height + 1] = first + 1 - second_is_nearer, first + second_is_nearer
             height += 2
         for slot in range(first, first + count):
-            apart = separation(
-                hulls,
-                hull,
-                frame,
-                -1,
-                triangles.corners[slot],
-                guess,
-                (least, enough, share),
-                scratch.simplex,
-            )
+            face = triangles.corners[slot]
+            apart = separation(hulls, hull, frame, -1, face, guess, (least, enough, share), scratch.search)
             if apart < nearest:  # not `bound`, which a box may have set, and a box leaves no witness
                 nearest = apart
-                _keep_witness(scratch.simplex)
+                _keep_witness(scratch)
             if apart < least and close:
                 # Bodies that overlap have no line between them, but the face knows which way is out.
-                face = triangles.corners[slot]
-                normal = cross(
-                    minus(vector(face[1]), vector(face[0])), minus(vector(face[2]), vector(face[0]))
-                )
-                store(scratch.simplex[6], scaled(normal, 1 / (np.sqrt(dot(normal, normal)) + 1e-300)))
+                apex = vector(face[0])
+                normal = cross(minus(vector(face[1]), apex), minus(vector(face[2]), apex))
+                store(scratch.witness[DIRECTION], scaled(normal, 1 / (np.sqrt(dot(normal, normal)) + 1e-300)))
             if apart < least:
                 return apart
             # Settling for most of the gap spares the search among triangles that are about as near.
@@ -187,15 +225,15 @@ def _mesh_gap(
 
 
 @leaf
-def _keep_witness(simplex: Floats) -> None:
-    store(simplex[6], vector(simplex[4]))
-    store(simplex[7], vector(simplex[5]))
+def _keep_witness(scratch: Scratch) -> None:
+    store(scratch.witness[DIRECTION], vector(scratch.search.witness[DIRECTION]))
+    store(scratch.witness[POINT], vector(scratch.search.witness[POINT]))
 
 
 @leaf
 def placed_capsule(hulls: Hulls, hull: int, frame: Floats) -> tuple[Vector, Vector, float]:
-    capsule = hulls.capsules[hull]
-    return placed(frame, vector(capsule)), placed(frame, vector(capsule[3:])), capsule[6]
+    ends = hulls.capsules[hull]
+    return placed(frame, vector(ends)), placed(frame, vector(ends[3:])), hulls.capsule_radii[hull]
 
 
 @leaf

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.toolpath import OUT_OF_REACH, Reach
+from ..model.toolpath import Cause, Reach, Refusal, Refusals
 from ..motion.workspace import Workspace
 from ..runtime.arrays import Floats, Ints
 from .layout import Layout
@@ -16,9 +16,10 @@ def steady_reach(arm: Workspace, layout: Layout, height: float) -> Reach:
     kinds = _kinds(arm, points, np.tile([0.0, 0.0, 1.0], (len(points), 1)))
     best = max(range(8), key=lambda kind: (kinds == kind).any(axis=1).sum())
 
-    def reach(points: Floats, directions: Floats) -> list[str]:
+    def reach(points: Floats, directions: Floats) -> Refusals:
         return [
-            "" if found else OUT_OF_REACH for found in (_kinds(arm, points, directions) == best).any(axis=1)
+            None if found else Refusal(Cause.OUT_OF_REACH)
+            for found in (_kinds(arm, points, directions) == best).any(axis=1)
         ]
 
     return reach

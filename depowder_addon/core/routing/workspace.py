@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ..model.toolpath import Reach
+from ..model.toolpath import Reach, accepted
 from ..robot.collision import MARGIN
 from ..runtime.arrays import Bools, Floats
 from ..runtime.compiled import kernel, leaf
@@ -102,7 +102,7 @@ def _reached(board: Board, reach: Reach, points: Points, heights: Floats, free: 
     coarse = np.s_[::_REACH_STRIDE, ::_REACH_STRIDE]
     tips = board.in_base(points[coarse], heights[coarse]).reshape(-1, 3)
     reasons = reach(tips, np.tile([0.0, 0.0, 1.0], (len(tips), 1)))
-    asked = np.pad((np.array(reasons) == "").reshape(points[coarse].shape) | ~free[coarse], (0, 1))
+    asked = np.pad(accepted(reasons).reshape(points[coarse].shape) | ~free[coarse], (0, 1))
     between = asked[:-1, :-1] & asked[1:, :-1] & asked[:-1, 1:] & asked[1:, 1:]
     return between.repeat(_REACH_STRIDE, 0).repeat(_REACH_STRIDE, 1)[: len(points), : points.shape[1]]
 

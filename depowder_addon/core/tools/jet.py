@@ -6,7 +6,7 @@ import numpy as np
 
 from ..geometry.rays import cast
 from ..geometry.sampling import sample_surface
-from ..geometry.tree import STACK, Tree, TriangleTree, point_tree
+from ..geometry.tree import BALL, STACK, Tree, TriangleTree, point_tree
 from ..geometry.vectors import Vector, along, dot, minus, scaled, vector
 from ..model.part import Part
 from ..runtime.arrays import Floats, Ints
@@ -115,7 +115,7 @@ def points_in_beam(
     while height:
         height -= 1
         node = stack[height]
-        offset, ball = minus(vector(boxes[node]), aim), boxes[node, 6]
+        offset, ball = minus(vector(boxes[node]), aim), boxes[node, BALL]
         rise = dot(offset, direction)
         if abs(rise) > target.slack + ball or dot(offset, offset) - rise**2 > (radius + ball) ** 2:
             continue

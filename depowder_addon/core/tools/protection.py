@@ -7,8 +7,6 @@ from ..runtime.arrays import Bools, Floats
 from ..settings.jet import JetSettings
 from .jet import build_target, strikes
 
-PROTECTED = "the jet would strike a protected face"
-
 _RANGE = 4  # standoffs from the nozzle, within which a stray jet counts as harmful
 _SPACING = 0.15  # of the spot's radius, between the points that stand for the protected faces
 

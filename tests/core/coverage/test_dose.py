@@ -5,12 +5,12 @@ from depowder_addon.core.coverage.dose import assess_jet, dose_along
 from depowder_addon.core.geometry.mesh import joined
 from depowder_addon.core.geometry.shapes import box
 from depowder_addon.core.model.part import FaceRole
-from depowder_addon.core.model.toolpath import OUT_OF_REACH, ToolPath, reach_anywhere
+from depowder_addon.core.model.toolpath import Cause, ToolPath, reach_anywhere
 from depowder_addon.core.model.trajectory import ToolTrace
 from depowder_addon.core.settings import Settings
 from depowder_addon.core.tools.jet import build_target, strikes
 from depowder_addon.core.tools.protection import Protection
-from tests.made_cells import DOWN, block, part_of
+from tests.made_cells import DOWN, block, part_of, reach_nowhere, reach_where
 
 JET, TOP = Settings().jet, np.array([0.24, 0.2, 0.11])
 
@@ -48,8 +48,8 @@ def test_a_pass_gives_each_point_its_chord_over_the_speed():
     ("reach", "reason"),
     [
         (reach_anywhere, "not worth the detour"),
-        (lambda points, _: [OUT_OF_REACH] * len(points), "out of reach"),
-        (lambda points, _: ["the forearm would hit the table"] * len(points), "no room for the arm"),
+        (reach_nowhere, "out of reach"),
+        (reach_where(lambda *_: False, Cause.COLLISION), "no room for the arm"),
     ],
 )
 def test_one_stop_cleans_one_spot_and_the_rest_has_a_reason(reach, reason):

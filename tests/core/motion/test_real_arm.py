@@ -135,7 +135,7 @@ def test_a_cabinet_of_one_skin_holds_the_arm_and_stops_it(sides):
 
 def test_wind_up_and_protected_faces_are_verified(real_plan):
     turned = time_legs([Leg.of(HOME + np.outer([0, 3.3, 3.3, 0], [0, 0, 0, 0, 0, 1]))], CELL)
-    with pytest.raises(VerificationError, match="wrist 3 winds the hose"):
+    with pytest.raises(VerificationError, match="joint 6 winds the hose"):
         verify_plan(replace(real_plan, trajectory=turned, settings=Settings.of({"motion.max_wind_up": 3.2})))
     roles = np.where(real_plan.part.mesh.normals[:, 2] > 0.5, FaceRole.PROTECT, 0)
     with pytest.raises(VerificationError, match="strikes a protected face"):

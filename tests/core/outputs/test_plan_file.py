@@ -173,7 +173,7 @@ def test_a_missing_file_is_named(tmp_path):
         (("viewpoints", 0, "status"), "fine", "one of direct"),
         (("outcome", "layers", 0, "values"), [0.1] * 13, "one value for each face"),
         (("outcome", "layers", 1, "values"), [2] * 12, "without a label"),
-        (("cell", "arm", "links", 6), GONE, "seven links"),
+        (("cell", "arm", "links", 6), GONE, "one link more"),
         (("cell",), None, "no arm"),
         (("settings", "jet.standoff"), 50, "jet.standoff"),
         (("settings", "jet.swirl"), 1, "'jet.swirl'.*Update Depowder"),

@@ -68,7 +68,7 @@ def test_no_point_moves_faster_than_its_lever(workspace):
 
 def test_reach_names_what_stands_in_the_way():
     points = np.array([[0.24, 0.2, 0.11], [2, 0, 0.1], [0.24, 0.2, 0.04], [0.3, 0.0, -0.06]])
-    assert workspace_of(block()).reach(points, np.tile(DOWN, (4, 1))) == [
+    assert [str(why or "") for why in workspace_of(block()).reach(points, np.tile(DOWN, (4, 1)))] == [
         "",
         "out of reach",
         "the nozzle would hit the part",

@@ -8,7 +8,7 @@ from scipy.sparse import csgraph
 from ...geometry.frames import unit
 from ...model.findings import Findings, Layer, Problem
 from ...model.part import Part
-from ...model.toolpath import OUT_OF_REACH, Reach, Stroke, ToolPath
+from ...model.toolpath import Cause, Reach, Stroke, ToolPath
 from ...model.trajectory import ToolTrace
 from ...runtime.arrays import Floats, Ints
 from ...settings import Settings
@@ -25,7 +25,7 @@ LABELS = (
     "missed",
     "no room for the pad",
     "surface fits poorly",
-    OUT_OF_REACH,
+    "out of reach",
     "no room for the arm",
     "not counted: edge margin",
     "not counted: switched off",
@@ -128,7 +128,12 @@ def _reasons(part: Part, missed: Ints, reach: Reach) -> Ints:
     """Some of the missed faces are tried; the rest take the nearest one's reason."""
     centres, probes = part.mesh.centroids, missed[:: len(missed) // _PROBES + 1]
     answers = reach(centres[probes], part.mesh.normals[probes])
-    reasons = np.array([{"": MISSED, OUT_OF_REACH: TOO_FAR}.get(answer, ARM_BLOCKED) for answer in answers])
+    reasons = np.array(
+        [
+            {None: MISSED, Cause.OUT_OF_REACH: TOO_FAR}.get(a.cause if a else None, ARM_BLOCKED)
+            for a in answers
+        ]
+    )
     return reasons[point_index(centres[probes]).query(centres[missed])[1]]
 
 

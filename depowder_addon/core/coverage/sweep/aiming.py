@@ -5,7 +5,7 @@ from scipy import sparse
 
 from ...geometry.frames import cone_directions, frames_along, unit
 from ...geometry.rays import first_hits
-from ...model.toolpath import Reach
+from ...model.toolpath import Reach, accepted
 from ...runtime.arrays import Bools, Floats, Ints
 from ...tools.jet import SKIN, Target
 from .domain import Domain
@@ -41,7 +41,7 @@ def jet_directions(domain: Domain, target: Target, faces: Ints, weights: Floats,
         origins = points[which] + SKIN * normals[which]
         free = first_hits(target.triangles, origins, directions, target.standoff)[0] < 0
         if free.any():
-            free[free] = [not reason for reason in reach(points[which[free]], directions[free])]
+            free[free] = accepted(reach(points[which[free]], directions[free]))
         return free
 
     will_do, known = np.zeros((len(points), _OPTIONS), bool), np.zeros(len(points), bool)

@@ -5,42 +5,37 @@ import numpy as np
 from ...geometry.frames import frames_along
 from ...geometry.rays import first_hits
 from ...model.part import Part
-from ...model.toolpath import HIDDEN, Reach, Viewpoint
+from ...model.toolpath import Cause, Reach, Refusal, Refusals, Viewpoint, accepted
 from ...runtime.arrays import Bools, Floats
 from ...settings import Settings
 from ...tools.jet import SKIN
 from .candidate_rays import candidate_rays, ray_spacing, rim_rays
 
-TOO_STEEP = "too far from the vertical"
 _BATCH = 12  # candidates that are tried at once for each ray
 
 
 def upright(reach: Reach, max_from_vertical: float) -> Reach:
     """The same `Reach`, refusing directions that are too far from straight up."""
 
-    def ask(points: Floats, directions: Floats) -> list[str]:
+    def ask(points: Floats, directions: Floats) -> Refusals:
         steep = directions[:, 2] < np.cos(max_from_vertical) - 1e-12
-        return ask_unless(steep, TOO_STEEP, reach, points, directions)
+        return ask_unless(steep, Cause.TOO_STEEP, reach, points, directions)
 
     return ask
 
 
-def objections(part: Part, standoff: float, reach: Reach, points: Floats, directions: Floats) -> list[str]:
-    """Why the jet can't work on each surface point from its direction; "" where it can."""
-    return ask_unless(hidden(part, standoff, points, directions), HIDDEN, reach, points, directions)
+def objections(part: Part, standoff: float, reach: Reach, points: Floats, directions: Floats) -> Refusals:
+    """Why the jet can't work on each surface point from its direction."""
+    return ask_unless(hidden(part, standoff, points, directions), Cause.HIDDEN, reach, points, directions)
 
 
 def hidden(part: Part, standoff: float, points: Floats, directions: Floats) -> Bools:
     return first_hits(part.shadow_casters, points + SKIN * directions, directions, standoff)[0] >= 0
 
 
-def accepted(reasons: list[str]) -> Bools:
-    return np.array([not reason for reason in reasons], bool)
-
-
-def ask_unless(refused: Bools, reason: str, reach: Reach, points: Floats, directions: Floats) -> list[str]:
-    """`reason` for the refused rays, and the answer of `reach` for the others."""
-    reasons = np.full(len(points), reason, object)
+def ask_unless(refused: Bools, cause: Cause, reach: Reach, points: Floats, directions: Floats) -> Refusals:
+    """`cause` for the refused rays, and the answer of `reach` for the others."""
+    reasons = np.full(len(points), Refusal(cause), object)
     if not refused.all():
         reasons[~refused] = reach(points[~refused], directions[~refused])
     return list(reasons)
@@ -70,7 +65,7 @@ def correct_rays(
             direction,
             normal,
             "unreachable" if row in lost else "corrected" if reason else "direct",
-            reason,
+            str(reason or ""),
         )
         for row, (reason, point, direction, normal) in enumerate(
             zip(reasons, points, directions, normals, strict=True)

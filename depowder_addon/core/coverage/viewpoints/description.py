@@ -37,7 +37,7 @@ def describe_jets(part: Part, target: Target, reach: Reach, jets: Jets, struck: 
         sites[jet] = members[np.linalg.norm(target.points[members] - centre, axis=1).argmin()]
     reasons = objections(part, target.standoff, reach, target.points[sites], normals)
     viewpoints = [
-        Viewpoint(aim, direction, normal, "corrected" if reason else "direct", reason)
+        Viewpoint(aim, direction, normal, "corrected" if reason else "direct", str(reason or ""))
         for reason, aim, direction, normal in zip(reasons, jets.aims, jets.directions, normals, strict=True)
     ]
     return Sited(viewpoints, target.faces[sites], target.points[sites])

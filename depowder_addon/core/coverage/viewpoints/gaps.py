@@ -6,10 +6,10 @@ from scipy.spatial import cKDTree
 from ...geometry.frames import frames_along, unit
 from ...geometry.tree import point_tree
 from ...model.part import Part
-from ...model.toolpath import Reach
+from ...model.toolpath import Reach, accepted
 from ...runtime.arrays import Floats, Ints
 from ...tools.jet import Target
-from .correction import accepted, hidden
+from .correction import hidden
 from .jets import Jets
 from .selection import best_additions
 

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...geometry.frames import unit
-from ...model.toolpath import Reach
+from ...model.toolpath import Cause, Reach, Refusals, accepted
 from ...runtime.arrays import Bools, Floats
 from ...tools.jet import Target
 from .annealing import Costs, Schedule, anneal
-from .correction import accepted, ask_unless
+from .correction import ask_unless
 from .jets import Jets
 
 _STEPS = 30
@@ -66,9 +66,9 @@ class Search:
 def within_tilt(reach: Reach, target: Target, max_tilt: float) -> Reach:
     """The same `Reach`, refusing jets that lean too far from the mean normal of what they strike."""
 
-    def ask(aims: Floats, directions: Floats) -> list[str]:
+    def ask(aims: Floats, directions: Floats) -> Refusals:
         normals = unit(Jets.at(aims, directions).struck(target) @ target.normals)
         leaning = np.einsum("ij,ij->i", normals, directions) < np.cos(max_tilt) - 1e-9
-        return ask_unless(leaning, "tilted too far", reach, aims, directions)
+        return ask_unless(leaning, Cause.TILTED, reach, aims, directions)
 
     return ask

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...geometry.mesh import Mesh
-from ...model.cell import Arm, Cell, Tool
+from ...model.cell import Arm, Cell, Payload, Tool
 from ...model.findings import Curves, Layer, Problem
 from ...model.part import FaceRole, Part
 from ...model.plan import Plan
@@ -16,7 +16,7 @@ from ...model.trajectory import Trajectory
 from ...settings import Settings
 from .faults import Malformed
 
-# "n" is one size throughout an object, and "any" is free.
+# "n" is one size throughout an object, "joints" one throughout a plan, and "any" is free.
 _SHAPES: dict[type, dict[str, tuple[int | str, ...]]] = {
     Part: {"matrix": (4, 4), "roles": ("n",), "scan": ("any", 3)},
     Viewpoint: dict.fromkeys(("point", "direction", "normal"), (3,)),
@@ -24,14 +24,15 @@ _SHAPES: dict[type, dict[str, tuple[int | str, ...]]] = {
         **dict.fromkeys(("points", "directions", "across"), ("n", 3)),
         **dict.fromkeys(("output", "pauses"), ("n",)),
     },
-    Trajectory: {"time": ("n",), "joints": ("n", 6), "valve": ("n",), "contact": ("n",)},
+    Trajectory: {"time": ("n",), "joints": ("n", "joints"), "valve": ("n",), "contact": ("n",)},
     Arm: {
-        "origins": (6, 4, 4),
+        "origins": ("joints", 4, 4),
         "flange": (4, 4),
-        **dict.fromkeys(("lower", "upper", "max_speed", "max_acceleration"), (6,)),
+        **dict.fromkeys(("lower", "upper", "max_speed", "max_acceleration"), ("joints",)),
     },
     Tool: {"tip": (4, 4)},
-    Cell: {"home": (6,)},
+    Cell: {"home": ("joints",), "cabinet": (2, 3), "fixed_tip": (4, 4)},
+    Payload: {"centre_of_gravity": (3,), "point": (4, 4)},
     Layer: {"values": ("n",)},
     Curves: {"lines": ("any", 3), "times": ("any",)},
     Problem: {"point": (3,), "normal": (3,)},
@@ -41,7 +42,7 @@ _MAY_BE_INFINITE = {(Layer, "values"), (Arm, "lower"), (Arm, "upper")}
 
 def check_plan(plan: Plan) -> None:
     for where, item in _objects(plan, "plan"):
-        _check_arrays(item, where)
+        _check_arrays(item, where, {"joints": len(np.atleast_1d(plan.cell.arm.origins))} if plan.cell else {})
         if fault := _fault(item, len(plan.part.mesh.faces)):
             raise Malformed(f"{where} {fault}")
 
@@ -56,15 +57,14 @@ def _objects(value: Any, where: str) -> Iterator[tuple[str, Any]]:
             yield from _objects(getattr(value, field.name), f"{where}.{field.name}")
 
 
-def _check_arrays(item: Any, where: str) -> None:
-    sizes: dict[int | str, int] = {}
+def _check_arrays(item: Any, where: str, sizes: dict[int | str, int]) -> None:
     for name, value in vars(item).items():
         for array in value if isinstance(value, tuple) else (value,):
             if not isinstance(array, np.ndarray):
                 continue
             wanted = _SHAPES.get(type(item), {}).get(name, array.shape)
             if len(wanted) != array.ndim or not all(
-                want in (size, "any") or (want == "n" and sizes.setdefault(want, size) == size)
+                want in (size, "any") or (want in ("n", "joints") and sizes.setdefault(want, size) == size)
                 for want, size in zip(wanted, array.shape, strict=True)
             ):
                 shape = " × ".join(str(sizes.get(want, want)) for want in wanted)
@@ -87,8 +87,10 @@ def _fault(item: Any, face_count: int) -> str:
             return "should hold whole numbers"
         case Curves() if item.times is not None and len(item.times) != len(item.lines):
             return "should have one time for each line"
-        case Arm() if len(item.links) != 7:
-            return "should have seven links"
+        case Arm() if len(item.links) != item.joint_count + 1:
+            return "should have one link more than it has joints"
+        case Cell() if (item.fixed_tip is None) != (item.payload is None):
+            return "should have both a fixed tip and a payload, or neither"
         case Stroke() if not len(item.points):
             return "has no points"
         case Trajectory() if not len(item.time):

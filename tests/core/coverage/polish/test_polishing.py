@@ -14,12 +14,12 @@ from depowder_addon.core.geometry.frames import pose, unit
 from depowder_addon.core.geometry.mesh import Mesh
 from depowder_addon.core.inputs.scans import Scan
 from depowder_addon.core.model.part import FaceRole
-from depowder_addon.core.model.toolpath import OUT_OF_REACH
 from depowder_addon.core.motion.tracing import tool_poses
 from depowder_addon.core.outputs.plan_file import plan_from_json, plan_to_json
 from depowder_addon.core.planner import load_part, plan_part, verify_plan
 from depowder_addon.core.runtime.errors import DepowderError
 from depowder_addon.core.settings import Settings
+from tests.made_cells import reach_nowhere
 
 SETTINGS = Settings.of({"strategy": "polish", "robot": False, "part.in_place": True})
 SMALL_PAD = SETTINGS.changed({"polish.pad_radius": 0.02})
@@ -132,11 +132,9 @@ def test_a_tube_is_cut_into_pieces_with_no_margin_between_them():
 def test_the_assessment_follows_the_trace_and_not_the_plan(plate):
     toolpath = planned(plate).toolpath
     trace = trace_strokes(toolpath.strokes[:1] * 2)
-    findings = STRATEGY.assess(
-        plate, SMALL_PAD, toolpath, trace, lambda points, _: [OUT_OF_REACH] * len(points)
-    )
+    findings = STRATEGY.assess(plate, SMALL_PAD, toolpath, trace, reach_nowhere)
     assert findings.figures["covered_pct"] == findings.figures["overlap_pct"] == pytest.approx(33, abs=3)
-    assert [problem.reason for problem in findings.problems] == [OUT_OF_REACH]
+    assert [problem.reason for problem in findings.problems] == ["out of reach"]
 
 
 def test_the_order_is_the_shortest_of_all():

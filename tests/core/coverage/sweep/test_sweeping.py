@@ -18,11 +18,12 @@ from depowder_addon.core.geometry.mesh import Mesh, joined
 from depowder_addon.core.geometry.shapes import box
 from depowder_addon.core.inputs.preparation import prepare_part
 from depowder_addon.core.model.part import FaceRole
-from depowder_addon.core.model.toolpath import OUT_OF_REACH, reach_anywhere
+from depowder_addon.core.model.toolpath import reach_anywhere
 from depowder_addon.core.planner import load_part, plan_part, verify_plan
 from depowder_addon.core.runtime.errors import InputError, PlanningError
 from depowder_addon.core.runtime.progress import silent
 from depowder_addon.core.settings import Settings
+from tests.made_cells import reach_where
 
 RADIUS = Settings().jet.spot_radius
 
@@ -194,7 +195,7 @@ def test_loose_specks_are_left_out_with_a_note():
 
 def test_the_jet_leans_to_where_the_arm_can_work():
     def only_from_the_side(points, directions):
-        return ["" if x > 0.4 else OUT_OF_REACH for x in directions[:, 0]]
+        return reach_where(lambda *_: directions[:, 0] > 0.4)(points, directions)
 
     toolpath, findings = covered(as_part(sheet(circle(0, 0, 0.03))), only_from_the_side)
     assert min(stroke.directions[:, 0].min() for stroke in toolpath.strokes) > 0.4

@@ -6,8 +6,9 @@ import pytest
 from depowder_addon.core.coverage.viewpoints import candidate_rays as rays_module
 from depowder_addon.core.coverage.viewpoints.candidate_rays import candidate_rays, pack_rays, ray_spacing
 from depowder_addon.core.coverage.viewpoints.correction import TOO_STEEP, correct_rays, upright
-from depowder_addon.core.model.toolpath import HIDDEN, OUT_OF_REACH, reach_anywhere
+from depowder_addon.core.model.toolpath import reach_anywhere
 from depowder_addon.core.settings import Settings
+from tests.made_cells import reach_nowhere, reach_where
 
 SPACING = ray_spacing(Settings().jet)
 
@@ -52,18 +53,16 @@ def test_a_free_ray_stays_direct(parts):
 
 def test_a_ray_in_a_bore_tilts_just_enough_to_leave_it(parts):
     view = correct(parts["tube"], (0.008, 0, 0.012), (-1, 0, 0))
-    assert (view.status, view.reason) == ("corrected", HIDDEN)
+    assert (view.status, view.reason) == ("corrected", "hidden")
     least = np.arctan(0.008 / 0.016)
     assert least - 0.01 < np.arccos(view.direction @ view.normal) < least + SPACING
 
 
 def test_a_ray_that_no_tilt_frees_keeps_its_reason(parts):
     view = correct(parts["tube"], (0.008, 0, 0.012), (-1, 0, 0), values={"viewpoints.max_tilt": 0.4})
-    assert (view.status, view.reason, view.usable) == ("unreachable", HIDDEN, False)
-    view = correct(
-        parts["block"], (0.02, 0.01, 0.02), (0, 0, 1), lambda points, _: [OUT_OF_REACH] * len(points)
-    )
-    assert (view.status, view.reason) == ("unreachable", OUT_OF_REACH)
+    assert (view.status, view.reason, view.usable) == ("unreachable", "hidden", False)
+    view = correct(parts["block"], (0.02, 0.01, 0.02), (0, 0, 1), reach_nowhere)
+    assert (view.status, view.reason) == ("unreachable", "out of reach")
 
 
 def test_the_limit_from_the_vertical_raises_a_level_ray(parts):
@@ -76,8 +75,8 @@ def test_the_limit_from_the_vertical_raises_a_level_ray(parts):
 def test_a_way_in_at_the_limit_of_tilt_is_found_on_every_side(parts, bearing):
     side = np.array([np.cos(bearing), np.sin(bearing), 0])
 
-    def from_one_side(_, directions):
-        return ["" if share > np.sin(np.radians(58)) else OUT_OF_REACH for share in directions @ side]
+    def from_one_side(points, directions):
+        return reach_where(lambda *_: directions @ side > np.sin(np.radians(58)))(points, directions)
 
     view = correct(parts["block"], (0.02, 0.01, 0.02), (0, 0, 1), from_one_side)
     assert view.status == "corrected" and view.direction[2] >= 0.5

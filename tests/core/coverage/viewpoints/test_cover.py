@@ -8,9 +8,10 @@ from depowder_addon.core.coverage.strategy import find_strategy
 from depowder_addon.core.coverage.viewpoints.ordering import tour_costs
 from depowder_addon.core.inputs.preparation import read_part
 from depowder_addon.core.model.part import FaceRole
-from depowder_addon.core.model.toolpath import OUT_OF_REACH, reach_anywhere
+from depowder_addon.core.model.toolpath import Cause, Refusal, reach_anywhere
 from depowder_addon.core.runtime.progress import silent
 from depowder_addon.core.settings import Settings
+from tests.made_cells import reach_nowhere
 
 PAPER = {"viewpoints.optimise": False, "robot": False}
 NO_ROBOT = {"robot": False}
@@ -24,7 +25,7 @@ def cover(part, values, reach=reach_anywhere):
 
 
 def from_above(points, directions):
-    return ["" if up >= 0 else TABLE for up in directions[:, 2]]
+    return [None if up >= 0 else Refusal(Cause.COLLISION, "forearm", "table") for up in directions[:, 2]]
 
 
 def rays(viewpoints):
@@ -84,8 +85,8 @@ def test_both_limits_on_the_direction_hold(parts, values):
 
 @each_mode
 def test_a_part_out_of_reach_has_only_unreachable_viewpoints(parts, values):
-    viewpoints, findings = cover(parts["block"], values, lambda points, _: [OUT_OF_REACH] * len(points))
-    assert [(view.status, view.reason) for view in viewpoints] == [("unreachable", OUT_OF_REACH)] * 33
+    viewpoints, findings = cover(parts["block"], values, reach_nowhere)
+    assert [(view.status, view.reason) for view in viewpoints] == [("unreachable", "out of reach")] * 33
     assert findings.figures["covered_pct"] == 0
 
 
