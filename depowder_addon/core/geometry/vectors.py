@@ -63,3 +63,11 @@ def placed(frame: Floats, local: Vector) -> Vector:
 @leaf
 def unrotated(frame: Floats, world: Vector) -> Vector:
     return dot(column(frame, 0), world), dot(column(frame, 1), world), dot(column(frame, 2), world)
+
+
+@leaf
+def relate(reference: Floats, frame: Floats, relative: Floats) -> None:
+    """Write reference⁻¹ · frame."""
+    for k in range(4):
+        side = column(frame, k) if k < 3 else minus(column(frame, 3), column(reference, 3))
+        relative[0, k], relative[1, k], relative[2, k] = unrotated(reference, side)

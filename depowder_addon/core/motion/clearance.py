@@ -17,7 +17,7 @@ from ..geometry.containment import shell_points, winding_numbers
 from ..geometry.distance import mesh_distance
 from ..geometry.shapes import box
 from ..geometry.tree import STACK, TriangleTree, triangle_tree
-from ..geometry.vectors import column, minus, unrotated
+from ..geometry.vectors import relate
 from ..model.cell import Cell
 from ..model.part import Part
 from ..robot.chain import place_links
@@ -248,8 +248,5 @@ def _measure(watch: _Watch, row: int, share: float, level: float, room: _Room) -
     for k in range(len(posture)):
         posture[k] = watch.joints[row, k] + share * (watch.joints[row + 1, k] - watch.joints[row, k])
     place_links(watch.origins, posture, frames)
-    mover, other = frames[watch.mover_frame], frames[watch.other_frame]
-    for k in range(4):
-        side = column(mover, k) if k < 3 else minus(column(mover, 3), column(other, 3))
-        relative[0, k], relative[1, k], relative[2, k] = unrotated(other, side)
+    relate(frames[watch.other_frame], frames[watch.mover_frame], relative)
     return mesh_distance(watch.mover, relative, watch.other, level + _LOOK_AHEAD, level, stack, moved)

@@ -19,6 +19,7 @@ from ..geometry.vectors import (
     dot,
     minus,
     placed,
+    relate,
     rotated,
     scaled,
     store,
@@ -132,42 +133,56 @@ def gap(scene: Scene, test: int, least: float, enough: float, close: bool, scrat
     """
     hulls, hull, other = scene.hulls, scene.tests[test, 0], scene.tests[test, 1]
     frame, share = scratch.frames[scene.hull_frames[hull]], _CLOSE if close else _ROUGH
-    if other < 0:
-        base, moves = scratch.frames[0], other == OBSTACLES
-        for k in range(4 if moves else 0):
-            side = column(frame, k) if k < 3 else minus(column(frame, 3), column(base, 3))
-            scratch.relative[0, k], scratch.relative[1, k], scratch.relative[2, k] = unrotated(base, side)
-        triangles, frame = scene.obstacles if moves else scene.part, scratch.relative if moves else frame
-        apart = _mesh_gap(hulls, hull, frame, triangles, (least, enough, share), close, scratch)
-        if moves:
-            store(scratch.witness[DIRECTION], rotated(base, vector(scratch.witness[DIRECTION])))
-            store(scratch.witness[POINT], placed(base, vector(scratch.witness[POINT])))
-        return apart
-    # The first hull's capsule against the other's box settles most tests, and gives GJK its start.
-    other_frame, (start, end, radius) = (
-        scratch.frames[scene.hull_frames[other]],
-        placed_capsule(hulls, hull, frame),
-    )
-    start = unrotated(other_frame, minus(start, column(other_frame, 3)))
-    end = unrotated(other_frame, minus(end, column(other_frame, 3)))
-    x, y, z = (
-        _beyond(hulls, other, start, end, 0),
-        _beyond(hulls, other, start, end, 1),
-        _beyond(hulls, other, start, end, 2),
-    )
-    if (apart := np.sqrt(x * x + y * y + z * z) - radius) >= enough:
-        return apart
-    guess = rotated(other_frame, (x, y, z) if x or y or z else minus(start, vector(hulls.capsules[other])))
-    apart = separation(hulls, hull, frame, other, other_frame, guess, (least, enough, share), scratch.search)
+    if other >= 0:
+        return _hull_gap(
+            hulls,
+            hull,
+            frame,
+            other,
+            scratch.frames[scene.hull_frames[other]],
+            (least, enough, share),
+            scratch,
+        )
+    base, in_base = scratch.frames[0], other == OBSTACLES
+    if in_base:
+        relate(base, frame, scratch.relative)
+    triangles, seen = scene.obstacles if in_base else scene.part, scratch.relative if in_base else frame
+    apart = _mesh_gap(hulls, hull, seen, triangles, (least, enough, share), close, scratch)
+    if in_base:
+        store(scratch.witness[DIRECTION], rotated(base, vector(scratch.witness[DIRECTION])))
+        store(scratch.witness[POINT], placed(base, vector(scratch.witness[POINT])))
+    return apart
+
+
+@leaf
+def _hull_gap(
+    hulls: Hulls,
+    hull: int,
+    frame: Floats,
+    other: int,
+    its: Floats,
+    wanted: tuple[float, float, float],
+    scratch: Scratch,
+) -> float:
+    """The first hull's capsule against the other's box settles most tests, and gives GJK its start."""
+    first, last, radius = placed_capsule(hulls, hull, frame)
+    start, end = unrotated(its, minus(first, column(its, 3))), unrotated(its, minus(last, column(its, 3)))
+    bounds = hulls.bounds[other]
+    beyond = _beyond(bounds, start, end, 0), _beyond(bounds, start, end, 1), _beyond(bounds, start, end, 2)
+    length = np.sqrt(dot(beyond, beyond))
+    if length - radius >= wanted[1]:
+        return length - radius
+    guess = rotated(its, beyond if length > 0 else minus(start, vector(hulls.capsules[other])))
+    apart = separation(hulls, hull, frame, other, its, guess, wanted, scratch.search)
     _keep_witness(scratch)
     return apart
 
 
 @leaf
-def _beyond(hulls: Hulls, hull: int, start: Vector, end: Vector, axis: int) -> float:
+def _beyond(bounds: Floats, start: Vector, end: Vector, axis: int) -> float:
     """How far a segment lies past either side of a hull's box, along one of its axes."""
-    above = min(start[axis], end[axis]) - hulls.bounds[hull, 1, axis]
-    return max(above, 0.0) + min(max(start[axis], end[axis]) - hulls.bounds[hull, 0, axis], 0.0)
+    above = min(start[axis], end[axis]) - bounds[1, axis]
+    return max(above, 0.0) + min(max(start[axis], end[axis]) - bounds[0, axis], 0.0)
 
 
 @leaf

@@ -5,7 +5,7 @@ import pytest
 
 from depowder_addon.core.coverage.viewpoints import candidate_rays as rays_module
 from depowder_addon.core.coverage.viewpoints.candidate_rays import candidate_rays, pack_rays, ray_spacing
-from depowder_addon.core.coverage.viewpoints.correction import TOO_STEEP, correct_rays, upright
+from depowder_addon.core.coverage.viewpoints.correction import correct_rays, upright
 from depowder_addon.core.model.toolpath import reach_anywhere
 from depowder_addon.core.settings import Settings
 from tests.made_cells import reach_nowhere, reach_where
@@ -67,7 +67,7 @@ def test_a_ray_that_no_tilt_frees_keeps_its_reason(parts):
 
 def test_the_limit_from_the_vertical_raises_a_level_ray(parts):
     view = correct(parts["block"], (0.04, 0.01, 0.01), (1, 0, 0), upright(reach_anywhere, np.pi / 3))
-    assert (view.status, view.reason) == ("corrected", TOO_STEEP)
+    assert (view.status, view.reason) == ("corrected", "too far from the vertical")
     assert 0.5 <= view.direction[2] < np.cos(np.pi / 3 - 1.5 * SPACING)
 
 

@@ -25,7 +25,7 @@ def cover(part, values, reach=reach_anywhere):
 
 
 def from_above(points, directions):
-    return [None if up >= 0 else Refusal(Cause.COLLISION, "forearm", "table") for up in directions[:, 2]]
+    return [None if up >= 0 else Refusal(Cause.COLLISION, "nozzle", "table") for up in directions[:, 2]]
 
 
 def rays(viewpoints):
