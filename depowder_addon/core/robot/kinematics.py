@@ -66,4 +66,6 @@ def dexterity(arm: Arm, joints: Floats) -> Floats:
     axes, places = frames[..., :3, 2], frames[..., :3, 3]
     size = np.linalg.norm(arm.origins[1:, :3, 3], axis=1).sum() / 3
     jacobians = np.concatenate([np.cross(axes, places / size), axes], axis=2)
+    if arm.joint_count == jacobians.shape[2]:  # the same, without the rounding of a square
+        return np.abs(np.linalg.det(jacobians))
     return np.sqrt(np.abs(np.linalg.det(jacobians.swapaxes(1, 2) @ jacobians)))
