@@ -26,6 +26,7 @@ def candidate_grips(
 
     `done` marks the faces that the `earlier` set-ups cleaned, whose grips must be of the part in these same
     coordinates. `height` is for a holder on the table: it is lengthened to put the part's lowest point there.
+    A further stem keeps the first one's socket, whatever height that gives.
     """
     if search := _SEARCHES.get(settings.holder.kind):
         return search(part, settings, count, Prospects(part, settings, done), earlier, height)

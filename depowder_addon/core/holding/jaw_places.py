@@ -13,20 +13,20 @@ from ..runtime.errors import InputError
 from ..settings import Settings
 from ..settings.holder import HolderSettings
 from .grip import Grip, mount_at
-from .jaws import NEST_HEIGHT, Jaws, jaws_grip
+from .jaws import FRICTION, NEST_HEIGHT, Jaws, jaws_grip
 from .post import lowest_over
 from .prospects import Prospects
-from .shortlist import Shortlist, may_touch, picked_place, probe, scattered_places
+from .shortlist import Shortlist, column_of, may_touch, picked_place, probe, scattered_places
 
 _PLACES, _APPROACHES, _PROBED, _FINALISTS = 700, 12, 600, 40
-_FRICTION = np.radians(17)  # half the friction cone of nylon on nylon, μ = 0.3
+_SLIP_ANGLE = np.arctan(FRICTION)  # half the angle of the friction cone
 _LEDGE = 0.003  # of the nest, under the part's edge
 _NEST_DEPTH = 0.002
 _STROKE = 0.001  # by which each finger opens, beyond its nest's depth
 _ROOM = 0.003  # between the part and the vice's body
 _GRID = 6  # probes each way across a nest
 _MIN_BEARING = 0.2  # of a nest, on which the part must lie
-_LOCATED = 0.08  # the least singular value of the contacts' wrenches that fixes the part
+_LOCATED = 0.15  # the least singular value of the contacts' wrenches that fixes the part
 _LOOSE_COST, _BEARING_COST = 0.1, 0.02
 
 
@@ -46,11 +46,10 @@ def jaw_grips(
     else:
         points, faces = scattered_places(part, settings, _PLACES)
     points, frames, widths = _pinches(part, sizes, points, faces, 3 * _APPROACHES if picked else _APPROACHES)
-    hanging = _hanging(part, points, frames[..., 2])
-    fits = hanging < sizes.jaw_length - NEST_HEIGHT / 2 - _ROOM
+    fits = prospects.hanging(points, frames[..., 2]) < sizes.jaw_length - NEST_HEIGHT / 2 - _ROOM
     if not picked:
         fits &= ~_like_any(earlier, points)
-    rough = prospects.rough_costs(points, frames[..., 2]) + hanging
+    rough = prospects.rough_costs(points, frames[..., 2])
     rows = np.flatnonzero(fits)[np.argsort(rough[fits], kind="stable")]
     # The best attitudes may have no corner, so half of the probes go to all the others.
     rows = np.r_[rows[: _PROBED // 2], rows[_PROBED // 2 :: 2 * len(rows) // _PROBED + 1]]
@@ -68,7 +67,7 @@ def jaw_grips(
     for index in (best := Shortlist(part, points, axes, costs)):
         if len(grips) < (1 if picked else count) and (closed := _closed_on_part(found[index])):
             best.keep(index)
-            grips.append(jaws_grip(closed, bool(seats.located[index])))
+            grips.append(jaws_grip(closed, bool(seats.located[index]), prospects.mass, prospects.centre))
     if grips:
         return grips
     wanted = (
@@ -97,7 +96,7 @@ def _pinches(
     distinct = np.abs(opening - short - walls) > 1e-4
     widths, opposite = np.r_[walls, np.where(distinct, opening - short, np.inf)], np.r_[backs, fars]
     points, normals = np.r_[points, points], np.r_[normals, normals]
-    opposed = (part.mesh.normals[opposite] * normals).sum(axis=1) < -np.cos(_FRICTION)
+    opposed = (part.mesh.normals[opposite] * normals).sum(axis=1) < -np.cos(_SLIP_ANGLE)
     rows = np.flatnonzero(opposed & (sizes.min_wall - 1e-5 <= widths) & (widths < opening))
     rows = np.repeat(rows, approaches)
     points, normals, widths = points[rows], normals[rows], widths[rows]
@@ -114,12 +113,6 @@ def _pinches(
 
 def _nest_depth(widths: Floats) -> Floats:
     return np.minimum(_NEST_DEPTH, 0.4 * widths)
-
-
-def _hanging(part: Part, points: Floats, axes: Floats) -> Floats:
-    """About how far the part reaches from each point toward the vice."""
-    outline = part.mesh.vertices[:: len(part.mesh.vertices) // 500 + 1]
-    return (points * axes).sum(axis=1) - (axes @ outline.T).min(axis=1, initial=np.inf)
 
 
 def _like_any(earlier: Sequence[Grip], points: Floats) -> Bools:
@@ -161,7 +154,7 @@ class _Seats:
             self.sound &= (face < widths / 2 + depths / 2) & ~(nested & (normals @ side < 0)).any(axis=1)
             self.sound &= ~(nested & (part.roles[faces] == FaceRole.PROTECT)).any(axis=1)
             bearings.append(
-                (nested & may_touch(part)[faces] & (normals @ side > np.cos(_FRICTION))).mean(axis=1)
+                (nested & may_touch(part)[faces] & (normals @ side > np.cos(_SLIP_ANGLE))).mean(axis=1)
             )
             faces_at.append(face)
             wrenches.append(_wrenches(hits, normals, nested))
@@ -216,7 +209,7 @@ def _closed_on_part(jaws: Jaws) -> Jaws | None:
     if mesh.bounds[0, 2] < jaws.body_top + _ROOM:
         return None
     half, opened = sizes.jaw_width / 2, jaws.width / 2 + jaws.depth + _STROKE + sizes.jaw_thickness
-    faces = []
+    mesh, faces = column_of(mesh, (opened + jaws.depth, half), jaws.top), []
     for side in (1, -1):
         outward = mesh.transformed(np.diag([side, side, 1.0, 1]))
         finger = np.array([[jaws.width / 2 + jaws.depth / 4, -half], [opened + jaws.depth, half]])

@@ -27,6 +27,8 @@ _WRIST = cylinder((0, 0, -0.1), (0, 0, 0), 0.045, 8)  # a UR3e's, and room for t
 _SWING = 0.25  # of the points' root mean square distance from the axis
 _LEVER = 0.25  # from the axis to the centre of gravity
 _OVERHANG = 0.15  # from the grip to the centre of gravity, along the axis
+_HANGING = 0.6  # by which the part reaches back past the grip, where the nozzle has no room
+_OUTLINE_POINTS = 500
 
 
 class Prospects:
@@ -48,6 +50,7 @@ class Prospects:
         starts = self.points[owners] + _SKIN * directions
         seen = first_hits(part.triangles, starts, directions, jet.standoff)[0] < 0
         self._owners, self._starts, self._directions = owners[seen], starts[seen], directions[seen]
+        self._outline = mesh.vertices[:: len(mesh.vertices) // _OUTLINE_POINTS + 1]
         self._length = jet.standoff + settings.nozzle.length
         # What an attitude costs varies slowly, so it is looked up.
         self._attitudes = cone_directions(200, np.pi)
@@ -79,4 +82,8 @@ class Prospects:
         swing = np.sqrt(np.maximum(across, 0) + (np.cross(offsets, axes) ** 2).sum(axis=1))
         arms = self.centre - points
         lever, overhang = np.linalg.norm(np.cross(arms, axes), axis=1), np.abs((arms * axes).sum(axis=1))
-        return _SWING * swing + _LEVER * lever + _OVERHANG * overhang
+        return _SWING * swing + _LEVER * lever + _OVERHANG * overhang + _HANGING * self.hanging(points, axes)
+
+    def hanging(self, points: Floats, axes: Floats) -> Floats:
+        """About how far the part reaches from each point toward the flange."""
+        return np.maximum((points * axes).sum(axis=1) - (axes @ self._outline.T).min(axis=1), 0)

@@ -60,6 +60,16 @@ def probe(part: Part, starts: Floats, directions: Floats, length: float) -> tupl
     return faces.reshape(starts.shape[:-1]), distances.reshape(starts.shape[:-1])
 
 
+def column_of(mesh: Mesh, half_widths: tuple[float, float], top: float) -> Mesh:
+    """The few faces that may reach into a box round the z axis, below `top`."""
+    x, y, z = mesh.vertices.T
+    sides = np.packbits(
+        [x < -half_widths[0], x > half_widths[0], y < -half_widths[1], y > half_widths[1], z > top], axis=0
+    )[0]
+    first, second, third = sides[mesh.faces.T]
+    return mesh.subset(first & second & third == 0)
+
+
 class Shortlist:
     """Places in the order of their costs. Keeping one strikes out those that are like it."""
 

@@ -7,12 +7,14 @@ from numpy.typing import ArrayLike
 
 from ..geometry.containment import shell_numbers
 from ..geometry.frames import frames_along, unit
-from ..geometry.mesh import Mesh
+from ..geometry.mesh import Mesh, joined
 from ..runtime.errors import InputError
 
 Solid: TypeAlias = Any  # a `manifold3d.Manifold`
 
 ROUND = 64  # sides of a printed circle
+SHELL_SIDES = 12  # of the prism that stands for a cylinder in collisions
+BEYOND = 0.001  # by which a cutter overshoots
 _TOLERANCE = 2e-7  # far below what a printer resolves, and above an STL's rounding
 
 
@@ -25,8 +27,26 @@ def solid_of(mesh: Mesh) -> Solid:
 
 def mesh_of(solid: Solid) -> Mesh:
     """Without the vertices that add nothing to the shape, such as those that refinement made."""
-    mesh = solid.as_original().simplify(_TOLERANCE).to_mesh64()
-    return Mesh(np.array(mesh.vert_properties)[:, :3], np.array(mesh.tri_verts))
+    simple = solid.as_original().simplify(_TOLERANCE).to_mesh64()
+    return _parted(joined(_shells(Mesh(np.array(simple.vert_properties)[:, :3], np.array(simple.tri_verts)))))
+
+
+def _shells(mesh: Mesh) -> list[Mesh]:
+    """The largest first, and without flat scraps that hold nothing."""
+    numbers = shell_numbers(mesh)
+    shells = (mesh.subset(numbers == number) for number in range(numbers.max() + 1))
+    return sorted((s for s in shells if abs(s.volume) > _TOLERANCE * s.area), key=lambda s: -abs(s.volume))
+
+
+def _parted(mesh: Mesh) -> Mesh:
+    """Coincident vertices are drawn toward their own faces, or an STL's reader would weld them."""
+    from scipy.spatial import cKDTree
+
+    twins = np.unique(cKDTree(mesh.vertices).query_pairs(_TOLERANCE / 4, output_type="ndarray"))
+    pulls, vertices = np.zeros_like(mesh.vertices), mesh.vertices.copy()
+    np.add.at(pulls, mesh.faces, mesh.centroids[:, None] - mesh.triangles)
+    vertices[twins] += 5 * _TOLERANCE * unit(pulls[twins])
+    return Mesh(vertices, mesh.faces)
 
 
 def union(solids: list[Solid]) -> Solid:
@@ -48,22 +68,15 @@ def rod(start: ArrayLike, end: ArrayLike, radius: float, end_radius: float | Non
 
 def part_solid(name: str, mesh: Mesh) -> Solid:
     """A repaired part as a solid: its holes capped, its shells joined, and its cavities kept."""
-    closed = _capped(mesh)
-    numbers = shell_numbers(closed)
-    shells = [solid_of(closed.subset(numbers == number)) for number in range(numbers.max() + 1)]
-    solid = solid_of(Mesh(np.zeros((0, 3)), np.zeros((0, 3), np.int64)))
-    for shell in sorted(shells, key=lambda shell: -abs(shell.volume())):
-        solid = solid + shell if shell.volume() > 0 else solid - _inverted(shell)
-    if solid.is_empty() or any(shell.is_empty() for shell in shells):
+    solid, sound = union([]), True
+    for shell in _shells(_capped(mesh)):
+        piece = solid_of(shell if shell.volume > 0 else Mesh(shell.vertices, shell.faces[:, ::-1]))
+        solid, sound = solid + piece if shell.volume > 0 else solid - piece, sound and not piece.is_empty()
+    if solid.is_empty() or not sound:
         raise InputError(
             f"{name} can't be made a solid, so nothing can be printed to fit it. Close its mesh."
         )
     return solid
-
-
-def _inverted(solid: Solid) -> Solid:
-    mesh = solid.to_mesh64()
-    return solid_of(Mesh(np.array(mesh.vert_properties), np.array(mesh.tri_verts)[:, ::-1]))
 
 
 def _capped(mesh: Mesh) -> Mesh:

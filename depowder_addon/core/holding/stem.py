@@ -1,8 +1,4 @@
-"""The stem that is printed with the part, and the socket into which it plugs.
-
-The stem's peg is round with one flat, so it enters one way only, and stands on the bore's floor. A
-cone-point set screw bears in a dimple in the flat. Next to the part the stem narrows to a neck.
-"""
+"""The stem that is printed with the part. It plugs into a socket, and narrows to a neck that snaps."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,34 +6,21 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..geometry.frames import pose
 from ..geometry.mesh import Mesh, joined
-from ..geometry.shapes import box, convex_hull, cylinder
+from ..geometry.shapes import convex_hull
 from ..model.cell import Body
 from ..model.part import Part
 from ..runtime.arrays import Floats
 from ..settings.holder import HolderSettings
-from . import flange
 from .grip import Grip, in_file
-from .mass import shells_mass
-from .solids import ROUND, Solid, mesh_of, part_solid, rod, solid_of, union
+from .mass import holding_moment, shells_mass
+from .solids import ROUND, SHELL_SIDES, Solid, mesh_of, part_solid, solid_of, union
+from .stem_socket import Socket
 
 NECK = 0.75  # of the stem's width
 _NECK_LENGTH, _TAPER_LENGTH = 0.001, 0.002
-_PEG_LENGTH = 0.016
-_FLAT = 0.7  # the flat's distance from the axis, in the stem's radii
-_SCREW_DEPTH = 0.006  # below the socket's top
-_TAP_RADIUS = 0.00165  # for M4
-_DIMPLE = 0.0012  # its depth and radius
-_SCREW_BIAS = 0.0003  # the screw stands below the dimple, and so draws the peg down
-_DRAIN_RADIUS = 0.0015
-_MARK_PITCH, _MARK_WIDTH, _MARK_DEPTH = 0.0013, 0.0007, 0.0005
-_BEYOND = 0.001  # by which a cutter overshoots
-_SHELL_SIDES = 12
 
 _STRENGTH = 45e6  # nylon 12's, in bending
-_JET_FORCE = 3.0  # N; an estimate for a suction gun
-_LOAD = 2 * 9.81  # the part's weight, and as much again from the arm's acceleration
 _SAFETY = 2.0
 
 
@@ -46,39 +29,36 @@ class Stem:
     """One stem on a part, in the frame of the socket that holds it. Its flat faces +x."""
 
     part: Part
-    sizes: HolderSettings
+    socket: Socket
     mount: Floats  # (4, 4) from the part's present coordinates
-    socket_top: float
     slope: Floats  # (2,) dz/dx and dz/dy of the face on which it stands
     relief: tuple[float, float]  # how far below that plane its neck starts, and how far above it ends
-    on_flange: bool
+
+    @property
+    def sizes(self) -> HolderSettings:
+        return self.socket.sizes
 
     @property
     def root(self) -> Floats:
         """Where its axis meets the part, in the part's present coordinates."""
-        return np.linalg.solve(self.mount, [0, 0, self.socket_top + self.sizes.stem_length, 1])[:3]
+        return np.linalg.solve(self.mount, [0, 0, self.socket.top + self.sizes.stem_length, 1])[:3]
 
     @cached_property
     def shell(self) -> Mesh:
         """A convex shell round all of it."""
-        return convex_hull(np.concatenate(self._rings(_SHELL_SIDES, 1 / np.cos(np.pi / _SHELL_SIDES))))
-
-    @cached_property
-    def socket_shells(self) -> list[Mesh]:
-        post = cylinder((0, 0, 0), (0, 0, self.socket_top), self.sizes.socket_width / 2, _SHELL_SIDES)
-        return [flange.plate_shell(), post]
+        return convex_hull(np.concatenate(self._rings(SHELL_SIDES, 1 / np.cos(np.pi / SHELL_SIDES))))
 
     def _rings(self, sides: int, growth: float = 1.0) -> list[Floats]:
         """The sections at its foot, at each end of the taper, and inside the part."""
         angles, radius = np.arange(sides) * 2 * np.pi / sides, growth * self.sizes.stem_width / 2
         circle, (below, above) = np.column_stack([np.cos(angles), np.sin(angles)]), self.relief
-        root = self.socket_top + self.sizes.stem_length
+        root = self.socket.top + self.sizes.stem_length
 
         def ring(radius: float, level: float) -> Floats:
             return np.column_stack([radius * circle, root + level + radius * circle @ self.slope])
 
         return [
-            np.column_stack([radius * circle, np.full(sides, self.socket_top - _PEG_LENGTH)]),
+            np.column_stack([radius * circle, np.full(sides, self.socket.floor)]),
             ring(radius, -below - _NECK_LENGTH - _TAPER_LENGTH),
             ring(NECK * radius, -below - _NECK_LENGTH),
             ring(NECK * radius, above),
@@ -89,27 +69,7 @@ class Stem:
         foot, shoulder, neck, end = self._rings(ROUND)
         within = neck - [0, 0, _TAPER_LENGTH / 2]
         stem = solid_of(convex_hull(np.r_[foot, shoulder, neck])) + solid_of(convex_hull(np.r_[within, end]))
-        width, floor = self.sizes.stem_width, self.socket_top - _PEG_LENGTH
-        flat, screw = _FLAT * width / 2, self.socket_top - _SCREW_DEPTH + _SCREW_BIAS
-        cuts = [
-            solid_of(box((flat, -width, floor - _BEYOND), (width, width, self.socket_top + _BEYOND))),
-            rod((flat - _DIMPLE, 0, screw), (flat + _BEYOND, 0, screw), _DIMPLE / 10, _DIMPLE + _BEYOND),
-        ]
-        for level in floor + _MARK_PITCH * (1 + np.arange(marks)):
-            cuts.append(
-                solid_of(box((flat - _MARK_DEPTH, -width, level), (width, width, level + _MARK_WIDTH)))
-            )
-        return stem - union(cuts)
-
-    def socket(self) -> Solid:
-        sizes, top, floor = self.sizes, self.socket_top, self.socket_top - _PEG_LENGTH
-        width, flat = sizes.socket_width, _FLAT * sizes.stem_width / 2 + sizes.gap
-        bore = rod((0, 0, floor), (0, 0, top + _BEYOND), sizes.stem_width / 2 + sizes.gap)
-        bore -= solid_of(box((flat, -width, 0), (width, width, top + 2 * _BEYOND)))
-        screw = rod((0, 0, top - _SCREW_DEPTH), (width, 0, top - _SCREW_DEPTH), _TAP_RADIUS)
-        drain = rod((0, -width, floor), (0, width, floor), _DRAIN_RADIUS)  # powder would unseat the peg
-        post = rod((0, 0, flange.THICKNESS / 2), (0, 0, top), width / 2) - union([bore, screw, drain])
-        return flange.plate_solid(sizes.gap, self.on_flange) + post
+        return self.socket.keyed(stem, marks)
 
     def shell_beside(self, held: "Stem") -> Mesh:
         """Its shell in the holder's frame while the part is held by another stem."""
@@ -123,7 +83,7 @@ class StemGrip(Grip):
 
 def stem_grip(stems: Sequence[Stem], held: Stem, notes: tuple[str, ...]) -> StemGrip:
     """The part with all these stems, held by one of them."""
-    shells = [*held.socket_shells, *(stem.shell_beside(held) for stem in stems)]
+    shells = [*held.socket.shells, *(stem.shell_beside(held) for stem in stems)]
     number = stems.index(held) + 1
     which = "the stem" if len(stems) == 1 else f"the stem with {number} groove{'s' * (number > 1)}"
     instruction = (
@@ -146,8 +106,7 @@ def with_other_stems(grips: Sequence[Grip]) -> list[Grip]:
 def with_notes(grip: StemGrip, mass: float, centre: Floats) -> StemGrip:
     """Says so if the neck may break under a part of this mass, or if the part's holes get capped."""
     part, root, sizes, notes = grip.stem.part, grip.stem.root, grip.stem.sizes, []
-    farthest = np.linalg.norm(part.mesh.vertices - root, axis=1).max()
-    moment = _LOAD * mass * np.linalg.norm(centre - root) + _JET_FORCE * farthest
+    moment = holding_moment(part, root, mass, centre)
     needed = np.cbrt(32 * _SAFETY * moment / (np.pi * _STRENGTH)) / NECK  # from σ = 32 M / (π d³)
     if needed > sizes.stem_width:
         notes.append(
@@ -162,6 +121,6 @@ def with_notes(grip: StemGrip, mass: float, centre: Floats) -> StemGrip:
 def _prints(stems: tuple[Stem, ...], held: Stem) -> tuple[Body, ...]:
     pieces = [part_solid(held.part.name, held.part.mesh.transformed(held.mount))]
     for number, stem in enumerate(stems, 1):
-        motion = pose() if stem is held else held.mount @ np.linalg.inv(stem.mount)
+        motion = held.mount @ np.linalg.inv(stem.mount)
         pieces.append(stem.solid(number if len(stems) > 1 else 0).transform(motion[:3]))
-    return Body("part with stem", mesh_of(union(pieces))), Body("socket", mesh_of(held.socket()))
+    return Body("part with stem", mesh_of(union(pieces))), Body("socket", mesh_of(held.socket.solid()))

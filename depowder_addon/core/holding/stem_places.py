@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from enum import Enum
+from functools import cache, partial
 
 import numpy as np
 
@@ -16,14 +17,16 @@ from . import flange
 from .grip import Grip, mount_at
 from .post import lowest_over
 from .prospects import Prospects
-from .shortlist import Shortlist, may_touch, picked_place, probe, scattered_places
+from .shortlist import Shortlist, column_of, may_touch, picked_place, probe, scattered_places
 from .stem import NECK, Stem, StemGrip, stem_grip, with_notes
+from .stem_socket import Socket
 
 _PLACES, _FINALISTS = 1200, 40
 _MAX_LEAN = np.radians(25)  # from the face's normal
 _MAX_RELIEF = 0.2  # of the stem's width: how far the face may depart from a plane under the neck
 _ROOTING = 0.0005  # by which the neck enters the part everywhere
 _ROOM = 0.002  # between the part and the socket, or another stem
+_FRAILTY = 0.03  # the cost, as in `Prospects`, of an uneven face or a thin wall
 _SHORTEST_SOCKET = 0.03
 _SPOKES = 12
 _CIRCLE = np.exp(2j * np.pi * np.arange(_SPOKES) / _SPOKES).view(float).reshape(-1, 2)
@@ -60,7 +63,7 @@ def stem_grips(
         leaning = within_cone(unit(prospects.centre - points), -normals, _MAX_LEAN)
         points, normals, axes = np.r_[points, points], np.r_[normals, normals], np.r_[-normals, leaning]
     footings = _Footings(part, sizes, points, normals, axes)
-    rough = np.where(footings.sound, prospects.rough_costs(points, axes), np.inf)
+    rough = np.where(footings.sound, prospects.rough_costs(points, axes) + footings.costs, np.inf)
 
     stems, costs = {}, np.full(len(points), np.inf)
     finalists = Shortlist(part, points, axes, rough, likeness=0.5)
@@ -69,8 +72,9 @@ def stem_grips(
         if stem is None or not all(_apart(stem, other) for other in others):
             continue
         finalists.keep(index)
-        shells = [*stem.socket_shells, stem.shell, *(other.shell_beside(stem) for other in others)]
-        stems[index], costs[index] = stem, prospects.cost(points[index], stem.mount, joined(shells))
+        shells = [*stem.socket.shells, stem.shell, *(other.shell_beside(stem) for other in others)]
+        stems[index] = stem
+        costs[index] = prospects.cost(points[index], stem.mount, joined(shells)) + footings.costs[index]
         if len(stems) >= max(_FINALISTS, 3 * count):
             break
 
@@ -115,11 +119,18 @@ class _Footings:
 
         rows = np.flatnonzero(~self._blocked & ~self._small)
         inside = starts[rows, neck] + (distances[rows, neck, None] + 1e-6) * along[rows, neck]
-        walls = probe(part, inside, along[rows, neck], 2 * limit + sizes.min_wall / np.cos(_MAX_LEAN))[1]
+        walls = probe(part, inside, along[rows, neck], 2 * limit + sizes.min_wall + sizes.stem_width)[1]
         pierced = relief[rows, neck] + walls < self._above[rows, None]
         self._thin = np.zeros(len(points), bool)
         self._thin[rows] = (pierced | (walls * -local[rows, 2:] < sizes.min_wall - 1e-5)).any(axis=1)
+        # Teeth and thin walls may pass these tests, but they suffer when the stem is snapped off.
+        self.costs = np.zeros(len(points))
+        self.costs[rows] = _FRAILTY * (
+            np.ptp(relief[rows, neck], axis=1) / limit
+            + np.maximum(1 - walls.min(axis=1) / (NECK * sizes.stem_width), 0)
+        )
         self.sound = ~(self._blocked | self._small | self._thin)
+        self._sockets = cache(partial(Socket, sizes))
         self._outline = part.mesh.vertices[:: len(part.mesh.vertices) // 3000 + 1]
 
     def fault(self, index: int) -> _Unfit:
@@ -134,7 +145,7 @@ class _Footings:
         if (outline[np.hypot(*outline[:, :2].T) < sizes.socket_width / 2 + _ROOM, 2] < _ROOM).any():
             return None
         if others:
-            top = others[0].socket_top
+            top = others[0].socket.top
         elif height is None:
             top = sizes.socket_length
         else:
@@ -143,7 +154,7 @@ class _Footings:
             return None
         relief = float(self._below[index]), float(self._above[index])
         mount = mount_at(point, frame, top + sizes.stem_length)
-        return Stem(self._part, sizes, mount, top, self._slopes[index], relief, height is None)
+        return Stem(self._part, self._sockets(top, height is None), mount, self._slopes[index], relief)
 
 
 def _has_room(stem: Stem) -> bool:
@@ -152,10 +163,11 @@ def _has_room(stem: Stem) -> bool:
     square = np.array([[-1.0, -1], [1, 1]])
     if mesh.bounds[0, 2] < flange.THICKNESS + _ROOM:
         return False
-    if lowest_over(mesh, square * (sizes.socket_width / 2 + _ROOM)) < stem.socket_top + _ROOM:
+    root, half = stem.socket.top + sizes.stem_length, sizes.socket_width / 2 + _ROOM
+    mesh = column_of(mesh, (half, half), root + sizes.stem_width)
+    if lowest_over(mesh, square * half) < stem.socket.top + _ROOM:
         return False
     level = Mesh(mesh.vertices - np.outer(mesh.vertices[:, :2] @ stem.slope, [0, 0, 1]), mesh.faces)
-    root = stem.socket_top + sizes.stem_length
     return lowest_over(level, square * sizes.stem_width / 2) > root - stem.relief[0] - _ROOM / 2
 
 
@@ -166,6 +178,6 @@ def _apart(stem: Stem, other: Stem) -> bool:
         square = np.array([[-1.0, -1], [1, 1]]) * (held.sizes.socket_width / 2 + _ROOM)
         if shell.bounds[0, 2] < flange.THICKNESS + _ROOM:
             return False
-        if lowest_over(shell, square) < held.socket_top + held.sizes.stem_length + held.sizes.stem_width:
+        if lowest_over(shell, square) < held.socket.top + held.sizes.stem_length + held.sizes.stem_width:
             return False
     return True
