@@ -25,7 +25,7 @@ class GeneralSolver:
         self._arm = arm
         self._seeds = np.zeros((0, 6))
 
-    def __call__(self, goals: Floats) -> Floats:
+    def __call__(self, goals: Floats, branch: int | None = None) -> Floats:
         """(n, POSTURES, 6) distinct postures that put frame 6 at each goal, padded with NaN."""
         if len(self._seeds) == 0 and len(goals):
             self._seeds = self._anchor(goals)

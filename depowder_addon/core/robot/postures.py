@@ -18,6 +18,9 @@ from .ur_kinematics import solve_ur, ur_lengths, ur_origins
 TURN = 2 * np.pi
 _WRIST = 3  # joints
 
+Solver = Callable[[Floats, int | None], Floats]
+"""From (n, 4, 4) poses of the last link frame to (n, branches, joints) postures: all branches, or one."""
+
 
 def hose_joints(cell: Cell) -> Bools:
     """The joints that wind up a carried tool's hose."""
@@ -74,8 +77,7 @@ class Postures:
             goals[:, :3, 0] = np.cross(goals[:, :3, 1], -directions)
         count = self._rolls if across is None else 2
         rolls = np.array([pose(rpy=(0, 0, TURN * k / count)) for k in range(count)])
-        joints = self._solve(self._last_frames(goals[:, None] @ rolls).reshape(-1, 4, 4))
-        joints = joints if self._branch is None else joints[:, [self._branch]]
+        joints = self._solve(self._last_frames(goals[:, None] @ rolls).reshape(-1, 4, 4), self._branch)
         joints = joints.reshape(len(tips), count * joints.shape[1], len(self._home))
         joints[..., ~self.turning] = self._home[~self.turning]
         return self.wrapped(joints, self._home)
@@ -114,25 +116,25 @@ class Postures:
         return np.where((fewest <= most).all(axis=-1, keepdims=True), wrapped, np.nan)
 
 
-def _solver(arm: Arm) -> Callable[[Floats], Floats]:
+def _solver(arm: Arm) -> Solver:
     lengths = ur_lengths(arm.origins)
     deviation = np.abs(ur_origins(lengths) - arm.origins).max()
     if deviation > 0.05 or min(abs(lengths[1]), abs(lengths[2])) < 0.05:
         return GeneralSolver(arm)
     if deviation < 1e-8:
-        return lambda goals: solve_ur(lengths, goals)
+        return lambda goals, branch: solve_ur(lengths, goals, branch=branch)
 
-    def solve_calibrated(goals: Floats) -> Floats:
-        joints = solve_ur(lengths, goals, slack=0.05)
+    def solve_calibrated(goals: Floats, branch: int | None) -> Floats:
+        joints = solve_ur(lengths, goals, slack=0.05, branch=branch)
         converge(arm.origins, np.repeat(goals, joints.shape[1], axis=0), joints.reshape(-1, arm.joint_count))
         return joints
 
     return solve_calibrated
 
 
-def _branch_of(solve: Callable[[Floats], Floats], cell: Cell) -> int | None:
+def _branch_of(solve: Solver, cell: Cell) -> int | None:
     """Which of a closed form's solutions home is. A numerical solver's come in no fixed order."""
     if isinstance(solve, GeneralSolver):
         return None
-    solutions = solve(link_frames(cell.arm, cell.home)[:, -1])[0]
+    solutions = solve(link_frames(cell.arm, cell.home)[:, -1], None)[0]
     return int(np.nan_to_num(np.cos(solutions - cell.home).sum(axis=1), nan=-np.inf).argmax())

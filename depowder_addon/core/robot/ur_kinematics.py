@@ -5,7 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..geometry.frames import pose
-from ..runtime.arrays import Floats
+from ..geometry.vectors import along, column, scaled
+from ..runtime.arrays import Floats, Ints
+from ..runtime.compiled import in_parallel, kernel, slices
+
+BRANCHES = 8
 
 
 def ur_origins(lengths: Sequence[float]) -> Floats:
@@ -22,31 +26,52 @@ def ur_lengths(origins: Floats) -> tuple[float, ...]:
     return shifts[0, 2], shifts[2, 0], shifts[3, 0], shifts[3, 2], -shifts[4, 1], shifts[5, 1]
 
 
-def solve_ur(lengths: Sequence[float], goals: Floats, slack: float = 1e-9) -> Floats:
+def solve_ur(
+    lengths: Sequence[float], goals: Floats, slack: float = 1e-9, branch: int | None = None
+) -> Floats:
     """(n, 8, 6) postures that put frame 6 at each (4, 4) goal, NaN where a branch has none.
 
-    The branches are shoulder × wrist × elbow. A goal beyond the elbow's reach by less than `slack`
-    (as a cosine) gets the stretched posture.
+    The branches are shoulder × wrist × elbow; with `branch` there is only that one. A goal beyond the
+    elbow's reach by less than `slack` (as a cosine) gets the stretched posture.
     """
-    d1, a2, a3, d4, d5, d6 = lengths
-    x, y, z, position = (goals[:, :3, k].T[:, :, None, None, None] for k in range(4))
-    shoulder, wrist, elbow = np.ix_([1, -1], [1, -1], [1, -1])
-    centre = position - d6 * z
-    with np.errstate(invalid="ignore", divide="ignore"):
-        # The wrist's centre lies d4 to the side of the plane in which the arm folds.
-        q1 = np.arctan2(centre[1], centre[0]) + np.pi / 2 + shoulder * np.arccos(d4 / np.hypot(*centre[:2]))
-        cos1, sin1 = np.cos(q1), np.sin(q1)
-        side_x, side_y, side_z = (axis[0] * sin1 - axis[1] * cos1 for axis in (x, y, z))
-        q5 = wrist * np.arctan2(np.hypot(side_x, side_y), side_z)
-        q6 = np.arctan2(-side_y * wrist, side_x * wrist)
-        # Joint 5's axis lies in that plane, and its slope is the sum of joints 2 to 4.
-        fifth = -(x * np.sin(q6) + y * np.cos(q6))
-        q234 = np.arctan2(fifth[0] * cos1 + fifth[1] * sin1, -fifth[2])
-        fourth = centre - d5 * fifth
-        out, up = fourth[0] * cos1 + fourth[1] * sin1, fourth[2] - d1
-        bend = (out**2 + up**2 - a2**2 - a3**2) / (2 * a2 * a3)
-        q3 = elbow * np.arccos(np.where(np.abs(bend) <= 1 + slack, np.clip(bend, -1, 1), np.nan))
-        q2 = np.arctan2(up, out) - np.arctan2(a3 * np.sin(q3), a2 + a3 * np.cos(q3))
-    joints = np.stack(np.broadcast_arrays(q1, q2, q3, q234 - q2 - q3, q5, q6), axis=-1).reshape(-1, 8, 6)
-    joints[np.isnan(joints[..., 1])] = np.nan
+    branches = np.arange(BRANCHES, dtype=np.int64) if branch is None else np.array([branch], np.int64)
+    sizes, goals = np.array(lengths, np.float64), np.require(goals, np.float64, ["C", "W"])
+    joints = np.full((len(goals), len(branches), 6), np.nan)
+    in_parallel(lambda s: _solve(sizes, goals[s], slack, branches, joints[s]), slices(len(goals), 8000))
     return joints
+
+
+@kernel
+def _solve(lengths: Floats, goals: Floats, slack: float, branches: Ints, joints: Floats) -> None:
+    """Joints 1, 5 and 6 follow from the plane in which the arm folds, and the rest by the law of cosines."""
+    d1, a2, a3, d4, d5, d6 = lengths[0], lengths[1], lengths[2], lengths[3], lengths[4], lengths[5]
+    for row in range(len(goals)):
+        x, y, z = column(goals[row], 0), column(goals[row], 1), column(goals[row], 2)
+        centre = along(column(goals[row], 3), z, -d6)
+        # The wrist's centre lies d4 to the side of that plane, and `ahead` along it.
+        radius2 = centre[0] ** 2 + centre[1] ** 2
+        ahead = np.sqrt(radius2 - d4**2)
+        for slot in range(len(branches)):
+            branch = branches[slot]
+            shoulder, wrist, elbow = 1 - (branch >> 2) * 2, 1 - (branch & 2), 1 - (branch & 1) * 2
+            cos1 = (-centre[1] * d4 - shoulder * ahead * centre[0]) / radius2
+            sin1 = (centre[0] * d4 - shoulder * ahead * centre[1]) / radius2
+            side_x, side_y = x[0] * sin1 - x[1] * cos1, y[0] * sin1 - y[1] * cos1
+            sin5 = np.sqrt(side_x**2 + side_y**2)
+            cos6, sin6 = (wrist * side_x / sin5, -wrist * side_y / sin5) if sin5 > 0 else (1.0 * wrist, 0.0)
+            # Joint 5's axis lies in the plane, and its slope is the sum of joints 2 to 4.
+            fifth = along(scaled(x, -sin6), y, -cos6)
+            fourth = along(centre, fifth, -d5)
+            out, up = fourth[0] * cos1 + fourth[1] * sin1, fourth[2] - d1
+            cos3 = (out**2 + up**2 - a2**2 - a3**2) / (2 * a2 * a3)
+            if not abs(cos3) <= 1 + slack:
+                continue
+            cos3 = min(max(cos3, -1.0), 1.0)
+            q3 = elbow * np.arccos(cos3)
+            forward, aside = a2 + a3 * cos3, a3 * elbow * np.sqrt(1 - cos3**2)
+            q2 = np.arctan2(up * forward - out * aside, out * forward + up * aside)
+            posture = joints[row, slot]
+            posture[0], posture[1], posture[2] = np.arctan2(sin1, cos1), q2, q3
+            posture[3] = np.arctan2(fifth[0] * cos1 + fifth[1] * sin1, -fifth[2]) - q2 - q3
+            posture[4] = wrist * np.arctan2(sin5, z[0] * sin1 - z[1] * cos1)
+            posture[5] = np.arctan2(sin6, cos6)

@@ -45,6 +45,9 @@ def test_the_closed_form_finds_every_posture_and_no_false_one(name):
     assert (np.nanmin(wrapped_gap(found, joints[:, None]), axis=1) < 1e-6).all()
     rows, branches = np.nonzero(np.isfinite(found[..., 0]))
     assert np.allclose(link_frames(arm, found[rows, branches])[:, 6], goals[rows], atol=1e-8)
+    for branch in range(8):
+        alone = solve_ur(ur_lengths(arm.origins), goals, branch=branch)
+        assert np.array_equal(alone, found[:, [branch]], equal_nan=True)
 
 
 @pytest.mark.parametrize(("values", "count"), [({}, 8), (ANGLED, 96)])
