@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 import depowder_addon
+from depowder_addon.core.geometry.shapes import box
 from depowder_addon.core.holding.cells import build_cell
 from depowder_addon.core.model.trajectory import Trajectory
+from depowder_addon.core.outputs.plan_file import plan_to_json
 from depowder_addon.core.robot import arms
 from depowder_addon.core.runtime.progress import silent
 from depowder_addon.core.settings import Settings
@@ -39,7 +41,8 @@ def orders(monkeypatch):
 
     def plan_order(order, progress):
         taken.append(order)
-        return stub_plan(order.settings, order.mesh.transformed(order.matrix), order.matrix), None
+        plan = stub_plan(order.settings, order.mesh.transformed(order.matrix), order.matrix)
+        return plan, plan_to_json(plan)
 
     monkeypatch.setattr(planning, "plan_order", plan_order)
     monkeypatch.setattr(job, "Job", JobInThisProcess)
@@ -50,6 +53,7 @@ class JobInThisProcess:
     def __init__(self, function, *arguments):
         self.result = lambda: function(*arguments, silent)
         self.close = lambda: None
+        self.poll = lambda: True
 
 
 @contextmanager
@@ -83,6 +87,16 @@ def add_cube(size=0.04, name="Cube", **placement):
     bpy.ops.mesh.primitive_cube_add(size=size, **placement)
     bpy.context.object.name = name
     return bpy.context.object
+
+
+def add_hollow_cube(**placement):
+    """40 mm, with a sealed cavity of 20 mm."""
+    item = add_cube(name="Hollow", **placement)
+    outer, inner = box((-0.02,) * 3, (0.02,) * 3), box((-0.01,) * 3, (0.01,) * 3)
+    item.data.clear_geometry()
+    faces = np.r_[outer.faces, inner.faces[:, ::-1] + 8]
+    item.data.from_pydata(np.r_[outer.vertices, inner.vertices].tolist(), [], faces.tolist())
+    return item
 
 
 def refusal(operator, **properties):

@@ -14,7 +14,7 @@ from ..core.runtime.errors import DepowderError, InputError
 from ..core.runtime.version import VERSION
 from . import commands, interrupts
 
-_FIRST = ("demo", "plan", "batch")  # in the help; the rest follow by name
+_FIRST = ("demo", "check", "plan", "batch")  # in the help; the rest follow by name
 
 
 def build_parser() -> argparse.ArgumentParser:

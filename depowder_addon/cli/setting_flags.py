@@ -1,6 +1,7 @@
 """The flags that choose settings, for every command that plans."""
 
 import argparse
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -13,19 +14,22 @@ FLAGS = {
     "--up": "part.up",
     "--strategy": "strategy",
     "--place": "placement.mode",
+    "--patience": "motion.patience",
     "--seed": "seed",
 }
 _NUMBERS = {float: "K", int: "N"}
 
 
-def add_setting_flags(parser: argparse.ArgumentParser) -> None:
+def add_setting_flags(parser: argparse.ArgumentParser, only: Collection[str] = ()) -> None:
+    """`only` names the flags of a command that plans nothing."""
     group = parser.add_argument_group(
         "settings", "A flag overrides the settings file, which overrides the preset and the defaults."
     )
     group.add_argument("--preset", choices=tuple(PRESETS), help="Start from a named set of settings")
     group.add_argument("--settings", type=Path, metavar="FILE.toml", help="Read settings from this file")
     declarations = dict(Settings().declared())
-    for flag, key in FLAGS.items():
+    for flag in only or FLAGS:
+        key = FLAGS[flag]
         declaration = declarations[key]
         kind = type(declaration.default)
         group.add_argument(
@@ -36,9 +40,10 @@ def add_setting_flags(parser: argparse.ArgumentParser) -> None:
             metavar=_NUMBERS.get(kind),
             help=f"{declaration.help} (default: {declaration.default})".replace("%", "%%"),
         )
-    group.add_argument(
-        "--no-robot", dest="robot", action="store_const", const=False, help="Stop after the tool path"
-    )
+    if not only:
+        group.add_argument(
+            "--no-robot", dest="robot", action="store_const", const=False, help="Stop after the tool path"
+        )
 
 
 def chosen_settings(options: argparse.Namespace) -> Settings:
@@ -47,5 +52,5 @@ def chosen_settings(options: argparse.Namespace) -> Settings:
         from ..core.inputs.settings_file import read_settings
 
         values |= read_settings(options.settings)
-    flags = {key: getattr(options, key) for key in (*FLAGS.values(), "robot")}
+    flags = {key: getattr(options, key, None) for key in (*FLAGS.values(), "robot")}
     return Settings.of(values | {key: value for key, value in flags.items() if value is not None})

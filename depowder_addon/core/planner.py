@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from .coverage.strategy import find_strategy
+from .design.check import design_warnings
 from .holding.cells import build_cell
 from .holding.post import holds
 from .inputs.preparation import read_part
@@ -31,9 +32,10 @@ def load_part(path: Path | str, settings: Settings) -> Part:
 
 def plan_part(part: Part, settings: Settings, cell: Cell | None = None, progress: Progress = silent) -> Plan:
     """A verified plan, in `cell` or else in the cell that the settings describe."""
-    strategy = find_strategy(settings.strategy)
+    strategy, design = find_strategy(settings.strategy), design_warnings(part)
     if not settings.robot:
-        return Plan(settings, part, *strategy.cover(part, settings, reach_anywhere, progress))
+        toolpath, coverage = strategy.cover(part, settings, reach_anywhere, progress)
+        return Plan(settings, part, toolpath, coverage + design)
     progress("Setting up the cell", 0.0)
     cell = cell or build_cell(part, settings, strategy.build_tool(settings) if strategy.build_tool else None)
     placement = Findings()
@@ -43,7 +45,7 @@ def plan_part(part: Part, settings: Settings, cell: Cell | None = None, progress
         part, cell, placement = place_part(part, cell, settings, progress)
     workspace = _workspace(cell, part, settings)
     toolpath, coverage = strategy.cover(workspace.part, settings, workspace.reach, progress)
-    plan = Plan(settings, part, toolpath, coverage + placement + _holding_findings(cell, part))
+    plan = Plan(settings, part, toolpath, coverage + design + placement + _holding_findings(cell, part))
     return _assessed(_with_motion(plan, workspace, progress), workspace, progress)
 
 

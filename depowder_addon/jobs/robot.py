@@ -5,17 +5,22 @@ import os
 import pickle
 import shutil
 import sys
+import threading
 import time
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core.model.plan import Plan
 from ..core.runtime.arrays import Floats
+from ..core.runtime.errors import InputError
 from ..core.runtime.progress import Progress
 from ..core.settings.controller import ControllerSettings
 from .planning import Order, remarking_on_compilation
+
+if TYPE_CHECKING:
+    from ..core.controller.simulator import Simulator
 
 _LONGEST_FRAME = 30.0  # seconds for which Blender may be busy; compiling a viewport's shaders takes many
 _LONGEST_SUSPENSION = 2.5  # seconds
@@ -118,6 +123,33 @@ def move_arm(sealed: bytes, mailbox: Mailbox, progress: Progress) -> Ending:
     return Ending(
         str(outcome), outcome.succeeded, outcome.plan_time if outcome.resumable else None, str(outcome.log)
     )
+
+
+def rehearse(plan: Plan, settings: ControllerSettings, mailbox: Mailbox, progress: Progress) -> Ending:
+    """It sends only to an address on which its own simulator has just begun to listen."""
+    progress("Starting the simulator", 0.0)
+    simulator = _start_simulator(plan)
+    threading.Thread(target=simulator.serve, daemon=True).start()
+    try:
+        request = {"host": simulator.host, "settings": settings, "logs": mailbox.folder / "logs"}
+        ending = move_arm(prepare(plan, request, progress)[1], mailbox, progress)
+    finally:
+        simulator.shut_down()
+    return Ending(f"Rehearsed on the simulator. {ending.text}", ending.succeeded)
+
+
+def _start_simulator(plan: Plan) -> "Simulator":
+    from ..core.controller.simulator import Simulator
+    from ..core.controller.simulator.compliance import planned_surface
+    from ..core.controller.simulator.machine import Machine
+
+    assert plan.cell is not None and plan.trajectory is not None
+    machine = Machine(plan.cell.arm, plan.cell.home)
+    machine.compliance.surface = planned_surface(plan.trajectory, plan.cell)
+    # An address of its own leaves 127.0.0.1 to the user's simulator, but macOS has only that one.
+    with suppress(InputError):
+        return Simulator(machine, f"127.200.{os.getpid() // 254 % 256}.{os.getpid() % 254 + 1}", patient=True)
+    return Simulator(machine, "127.0.0.1", patient=True)
 
 
 def export(

@@ -8,7 +8,7 @@ from bpy import props
 from bpy.types import Context, Event, Object
 
 from ..core.runtime.errors import DepowderError, InputError
-from ..scene.reacting import watcher
+from ..scene.reacting import copies, watcher
 from ..scene.stored import lookup
 
 
@@ -34,6 +34,7 @@ class DepowderOperator(bpy.types.Operator):
     def execute(self, context: Context) -> set[str]:
         before = census()
         try:
+            copies.separate(context.scene)
             self.run(context)
         except DepowderError as error:
             push_undo_if_changed(before, self.bl_label)

@@ -26,10 +26,22 @@ def why_no_set_up(context: Context) -> str:
     return why_absurd(context.scene, part)
 
 
+def hide_startup_cube(context: Context) -> None:
+    """The part and its cell would be inside it."""
+    for item in context.view_layer.objects:
+        if lookup.is_startup_cube(item) and item not in (
+            context.scene.depowder.part,
+            *lookup.obstacles_of(context.scene),
+        ):
+            item.hide_set(True)
+            item.hide_render = True
+
+
 def set_up(context: Context) -> None:
     from ..scene.drawing import cell
 
     cell.set_up_cell(context.scene, part_in_hand(context))
+    hide_startup_cube(context)
     view.clear_clutter()
     cell.frame_cell(context.scene)
 
@@ -73,7 +85,7 @@ class FixUnits(DepowderOperator):
         if part == lookup.part_of(context.scene):
             set_up(context)
         else:
-            view.frame_object(part)
+            view.frame_objects([part])
 
 
 class SelectArm(DepowderOperator):
@@ -101,12 +113,69 @@ class AddObstacles(DepowderOperator):
         )
 
     def run(self, context: Context) -> None:
-        from ..scene.drawing.cell import adopt_part
+        _add_obstacles(context, _candidates(context))
 
-        state = context.scene.depowder
-        adopt_part(context.scene, state.part)
-        for item in _candidates(context):
-            state.obstacles.objects.link(item)
+
+class BystanderOperator(DepowderOperator):
+    @classmethod
+    def why_not(cls, context: Context) -> str:
+        return lookup.why_no_cell(context.scene) or lookup.why_no_plan(context.scene)
+
+
+class AvoidBystanders(BystanderOperator):
+    """Make what the motion hits into obstacles. Plan again afterwards"""
+
+    bl_idname, bl_label = "depowder.avoid_bystanders", "Avoid"
+
+    def run(self, context: Context) -> None:
+        from ..scene.reading.bystanders import hit_bystanders
+
+        _add_obstacles(context, hit_bystanders(context.scene))
+
+
+class IgnoreBystanders(BystanderOperator):
+    """What the motion hits is not in the real cell, so the plan may be exported and sent as it is"""
+
+    bl_idname, bl_label = "depowder.ignore_bystanders", "Ignore"
+
+    def run(self, context: Context) -> None:
+        from ..scene.reading.bystanders import hit_bystanders
+
+        for item in hit_bystanders(context.scene):
+            context.scene.depowder.absent.add().name = item.name
+
+
+class HeedBystanders(DepowderOperator):
+    """Warn again if the motion hits any of the ignored objects"""
+
+    bl_idname, bl_label = "depowder.heed_bystanders", "Stop Ignoring"
+
+    def run(self, context: Context) -> None:
+        context.scene.depowder.absent.clear()
+
+
+class RestoreCell(DepowderOperator):
+    """Draw the table, holder, nozzle and arm as the settings have them. Add your own fixtures as obstacles"""
+
+    bl_idname, bl_label = "depowder.restore_cell", "Restore It"
+
+    @classmethod
+    def why_not(cls, context: Context) -> str:
+        return lookup.why_not_object_mode(context) or lookup.why_no_cell(context.scene)
+
+    def run(self, context: Context) -> None:
+        from ..scene.drawing.cell import restore_bodies
+
+        restore_bodies(context.scene)
+
+
+def _add_obstacles(context: Context, items: list[Object]) -> None:
+    from ..scene.drawing.cell import adopt_part
+
+    state = context.scene.depowder
+    adopt_part(context.scene, state.part)
+    for item in items:
+        state.obstacles.objects.link(item)
 
 
 def _candidates(context: Context) -> list[Object]:

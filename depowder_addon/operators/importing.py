@@ -10,6 +10,7 @@ from ..scene.drawing import view
 from ..scene.stored import lookup
 from ..scene.stored.settings import declarations, write_values
 from .base import FileOperator, file_filter, select_only
+from .cell import hide_startup_cube
 
 # The core's list is behind numpy, which enabling the add-on must not wait for.
 MESH_FILES = (".stl", ".obj", ".ply", ".off", ".3mf", ".glb", ".gltf", ".dae", ".step", ".stp")
@@ -22,11 +23,12 @@ def _units_property() -> Any:
 
 
 class ImportPart(FileOperator):
-    """Import a mesh at its real size"""
+    """Import a mesh, or many, at its real size"""
 
     bl_idname, bl_label = "depowder.import_part", "Import Part"
 
     filter_glob: file_filter(*MESH_FILES)
+    files: props.CollectionProperty(type=bpy.types.OperatorFileListElement, options={"HIDDEN", "SKIP_SAVE"})
     units: _units_property()
 
     @classmethod
@@ -34,11 +36,17 @@ class ImportPart(FileOperator):
         return lookup.why_not_object_mode(context)
 
     def run(self, context: Context) -> None:
-        from ..scene.drawing.adoption import import_part
+        from ..scene.drawing.adoption import import_part, line_up
 
-        part = import_part(context.scene, self.path, self.units)
-        select_only(context, part)
-        view.frame_object(part)
+        paths = [self.path.with_name(file.name) for file in self.files if file.name] or [self.path]
+        parts = [import_part(context.scene, path, self.units) for path in paths]
+        if self.options.is_invoke:
+            hide_startup_cube(context)
+        select_only(context, parts[0])
+        for part in parts[1:]:
+            part.select_set(True)
+        line_up(parts)
+        view.frame_objects(parts)
 
 
 class ImportArm(FileOperator):

@@ -1,18 +1,32 @@
 """Plans to and from files."""
 
+from typing import TYPE_CHECKING
+
 import bpy
-from bpy.types import Context, Menu
+from bpy.types import Context, Menu, Scene
 
 from ..scene.drawing import view
 from ..scene.reacting import watcher
 from ..scene.stored import lookup
 from .base import ExportOperator, FileOperator, file_filter
+from .cell import hide_startup_cube
+
+if TYPE_CHECKING:
+    from ..core.model.plan import Plan
 
 
 def why_no_current_plan(context: Context) -> str:
     """Quick, for a button. `plans.current_plan` decides."""
-    stale = watcher.verdict_on(context.scene).stale
+    stale = watcher.status_of(context.scene).stale
     return lookup.why_no_plan(context.scene) or ("The plan is out of date. Plan again first" if stale else "")
+
+
+def why_no_clear_plan(context: Context) -> str:
+    """The same for what goes to a robot. `bystanders.cleared_plan` decides."""
+    hits = watcher.status_of(context.scene).hits
+    return why_no_current_plan(context) or (
+        f"{lookup.describe_hits(hits)} {lookup.HITS_CURE}" if hits else ""
+    )
 
 
 class ExportPlan(ExportOperator):
@@ -29,11 +43,16 @@ class ExportPlan(ExportOperator):
 
     def run(self, context: Context) -> None:
         from ..core.runtime.atomic import write_atomically
+        from ..scene.reading.bystanders import cleared_plan, hit_bystanders
         from ..scene.reading.plans import current_plan
 
-        current_plan(context.scene)
+        # A script has nobody to ask, so it gets its file and a warning.
+        (cleared_plan if self.options.is_invoke else current_plan)(context.scene)
         write_atomically(self.path, context.scene.depowder.plan_text)
-        self.report({"INFO"}, f"Wrote {self.path.name}")
+        if hits := [item.name for item in hit_bystanders(context.scene)]:
+            self.report({"WARNING"}, f"Wrote {self.path.name}. {lookup.describe_hits(hits)}")
+        else:
+            self.report({"INFO"}, f"Wrote {self.path.name}")
 
 
 class ExportReport(ExportOperator):
@@ -69,19 +88,30 @@ class ImportPlan(FileOperator):
 
     def run(self, context: Context) -> None:
         from ..core.outputs.plan_file import read_plan
-        from ..scene.drawing import adoption, cell
 
         plan, scene = read_plan(self.path), context.scene
         if lookup.was_set_up(scene):
             scene = bpy.data.scenes.new(plan.part.name)
-            (context.window or context.window_manager.windows[0]).scene = scene
             self.report({"INFO"}, f"The plan is in a new scene, “{scene.name}”")
-        with context.temp_override(
-            scene=scene, view_layer=scene.view_layers[0] if scene != context.scene else context.view_layer
-        ):
-            adoption.adopt_plan(scene, plan)
-            view.clear_clutter()
-            cell.frame_cell(scene)
+        open_plan(context, scene, plan)
+
+
+def open_plan(context: Context, scene: Scene, plan: "Plan", text: str | None = None) -> None:
+    """In a scene that has no cell, which the window then shows."""
+    from ..scene.drawing import adoption, cell
+
+    layer = context.view_layer if scene == context.scene else scene.view_layers[0]
+    go_to(context, scene)
+    with context.temp_override(scene=scene, view_layer=layer):
+        adoption.adopt_plan(scene, plan, text)
+        hide_startup_cube(context)
+        view.clear_clutter()
+        cell.frame_cell(scene)
+
+
+def go_to(context: Context, scene: Scene) -> None:
+    if scene != context.scene:
+        (context.window or context.window_manager.windows[0]).scene = scene
 
 
 def _draw_menu(menu: Menu, context: Context) -> None:

@@ -3,11 +3,14 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from bpy.types import Context
+from bpy import props
+from bpy.types import Context, OperatorProperties
 
+from ..core.runtime.errors import InputError
 from ..scene.drawing import view
 from ..scene.reacting import watcher
 from ..scene.stored import lookup
+from ..scene.stored.settings import write_values
 from .base import DepowderOperator
 from .cell import set_up, why_no_set_up
 from .running import JobOperator
@@ -17,21 +20,34 @@ if TYPE_CHECKING:
     from ..jobs.planning import Order
 
 
+# By the `Cure`'s name. Placement has an operator of its own.
+CURES = {
+    "PATIENCE": ("More Patience", "Plan again, and let the arm spend three times as long on hard spots"),
+    "SET_UP": ("Another Set-up", "Plan again with one more set-up, in which the part is held elsewhere"),
+}
+
+
 class PlanningOperator(JobOperator):
     """Its job gives a plan and the plan's JSON."""
 
     _fingerprint = ""
 
     def finish(self, context: Context, result: "tuple[Plan, str]") -> None:
-        from ..core.runtime.errors import InputError
         from ..scene.drawing import results
 
         if reason := lookup.why_no_cell(context.scene):
             raise InputError(f"{reason}.")
         results.show_plan(context.scene, result[0], self._fingerprint, result[1])
+        context.scene.depowder.check.shown = False
         watcher.look(context.scene)
         figures = lookup.headline_figures(context.scene)
         self.report({"INFO"}, ", ".join(f"{label} {text}" for label, text in figures) or "Planned")
+        hits = watcher.status_of(context.scene).hits
+        for warning in (
+            *lookup.summary_of(context.scene).warnings,
+            *([lookup.describe_hits(hits)] if hits else ()),
+        ):
+            self.report({"WARNING"}, warning)
 
 
 class PlanPart(PlanningOperator):
@@ -55,7 +71,7 @@ class PlanPart(PlanningOperator):
         first = not lookup.has_plan(context.scene)
         PlanningOperator.finish(self, context, result)
         if first:
-            view.frame_object(context.scene.depowder.part, margin=1.7)
+            view.frame_objects([context.scene.depowder.part], margin=1.7)
 
 
 class FindPlacement(PlanningOperator):
@@ -77,19 +93,55 @@ class FindPlacement(PlanningOperator):
         return plan_order, replace(order, settings=order.settings.changed({"placement.mode": "auto"}))
 
     def finish(self, context: Context, result: "tuple[Plan, str]") -> None:
-        from ..core.runtime.errors import InputError
         from ..scene.drawing import cell
         from ..scene.reading import staleness
 
         scene = context.scene
-        if change := staleness.change_since(scene, self._fingerprint):
+        if change := staleness.change_since(scene, self._fingerprint).text:
             raise InputError(
                 f"{change.removesuffix('.')} during the search, so the part was left alone. Search again."
             )
         cell.move_part(scene, result[0].part.matrix)
         self._fingerprint = staleness.fingerprint(scene)
         PlanningOperator.finish(self, context, result)
-        view.frame_object(scene.depowder.part, margin=1.7)
+        view.frame_objects([scene.depowder.part], margin=1.7)
+
+
+class ApplyCure(PlanningOperator):
+    bl_idname, bl_label = "depowder.apply_cure", "Plan Again with a Cure"
+
+    cure: props.EnumProperty(name="Cure", items=[(name, *words) for name, words in CURES.items()])
+
+    @classmethod
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
+        return CURES[properties.cure][1]
+
+    @classmethod
+    def why_not(cls, context: Context) -> str:
+        return lookup.why_no_plan(context.scene) or PlanPart.why_not(context)
+
+    def start(self, context: Context) -> tuple[Any, ...]:
+        from ..core.outputs.review.cures import cured_values
+        from ..core.outputs.review.reasons import Cure
+        from ..jobs.planning import plan_order
+        from ..scene.reading.staleness import fingerprint
+
+        order = take_order(context)
+        self._fingerprint, self._values = (
+            fingerprint(context.scene),
+            cured_values(Cure[self.cure], order.settings),
+        )
+        if not self._values:
+            raise InputError(f"“{CURES[self.cure][0]}” has nothing to give with these settings.")
+        return plan_order, replace(order, settings=order.settings.changed(self._values))
+
+    def finish(self, context: Context, result: "tuple[Plan, str]") -> None:
+        """The settings change only now, so that a cancelled try leaves the last plan current."""
+        from ..scene.reading.staleness import with_values
+
+        write_values(context.scene, self._values)
+        self._fingerprint = with_values(self._fingerprint, self._values)
+        PlanningOperator.finish(self, context, result)
 
 
 class ClearPlan(DepowderOperator):
@@ -122,5 +174,5 @@ def take_order(context: Context) -> "Order":
 
     if not lookup.was_set_up(context.scene):
         set_up(context)
-    cell.refresh_cell(context.scene)
+    cell.restore_bodies(context.scene)
     return orders.read_order(context.scene)

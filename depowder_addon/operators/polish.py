@@ -44,7 +44,7 @@ class ImportScan(FileOperator):
         scan = import_scan(context.scene, self.path)
         select_only(context, scan)
         context.view_layer.update()
-        view.frame_object(scan)
+        view.frame_objects([scan])
         self.report({"INFO"}, f"Imported {len(scan.data.vertices):,} points")
 
 

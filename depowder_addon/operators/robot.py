@@ -13,7 +13,8 @@ from ..core.runtime.errors import DepowderError, InputError
 from ..scene.stored import lookup
 from ..scene.stored.settings import read_settings
 from .base import DepowderOperator, ExportOperator, file_filter
-from .plan_files import why_no_current_plan
+from .plan_files import why_no_clear_plan, why_no_current_plan
+from .review import Play
 from .robot_session import TICK, Offer, session
 from .running import JobOperator
 
@@ -27,10 +28,10 @@ def logs_folder() -> Path:
 
 
 def _terms(scene: Scene) -> tuple[object, ...]:
-    """All that an offer holds for. An `InputError` if the plan is out of date."""
-    from ..scene.reading.plans import current_plan
+    """All that an offer holds for. An `InputError` if the plan is out of date, or hits something."""
+    from ..scene.reading.bystanders import cleared_plan
 
-    current_plan(scene)
+    cleared_plan(scene)
     state = scene.depowder.robot
     return scene.depowder.plan_text, state.host.strip(), state.via, read_settings(scene).controller
 
@@ -51,7 +52,7 @@ class Send(JobOperator):
     def why_not(cls, context: Context) -> str:
         if session.job:
             return "The arm is running"
-        return JobOperator.why_not(context) or why_no_current_plan(context) or why_no_host(context)
+        return JobOperator.why_not(context) or why_no_clear_plan(context) or why_no_host(context)
 
     def start(self, context: Context) -> tuple[Any, ...]:
         from ..jobs.robot import prepare
@@ -71,14 +72,11 @@ class Send(JobOperator):
         self.report({"INFO"}, "Ready. Confirm in the Robot panel to move the arm")
 
 
-class ConfirmSend(DepowderOperator):
-    """The cell is clear: move the real arm now"""
+class RunOperator(DepowderOperator):
+    """Override `_begin`, which starts the session's run."""
 
-    bl_idname, bl_label, bl_options = "depowder.confirm_send", "Move the Arm", {"INTERNAL"}
-
-    @classmethod
-    def why_not(cls, context: Context) -> str:
-        return "" if session.offer_for(context.scene) else "Click Send first"
+    def _begin(self, context: Context) -> None:
+        raise NotImplementedError
 
     def run(self, context: Context) -> None:
         """From a script, it returns when the run has ended."""
@@ -115,6 +113,32 @@ class ConfirmSend(DepowderOperator):
     def cancel(self, context: Context) -> None:
         session.stop()
 
+
+class Rehearse(RunOperator):
+    """Start the simulator, and run the plan on it as it would be sent. No real arm moves"""
+
+    bl_idname, bl_label, bl_options = "depowder.rehearse", "Rehearse", set()
+
+    @classmethod
+    def why_not(cls, context: Context) -> str:
+        return "The arm is running" if session.job else why_no_current_plan(context) or Play.why_not(context)
+
+    def _begin(self, context: Context) -> None:
+        from ..scene.reading.plans import current_plan
+
+        scene = context.scene
+        session.rehearse(current_plan(scene), read_settings(scene).controller, scene.session_uid)
+
+
+class ConfirmSend(RunOperator):
+    """The cell is clear: move the real arm now"""
+
+    bl_idname, bl_label, bl_options = "depowder.confirm_send", "Move the Arm", {"INTERNAL"}
+
+    @classmethod
+    def why_not(cls, context: Context) -> str:
+        return "" if session.offer_for(context.scene) else "Click Send first"
+
     def _begin(self, context: Context) -> None:
         offer, session.offer = session.offer, None
         if offer is None or offer.terms != _terms(context.scene):
@@ -145,16 +169,16 @@ class StopRobot(bpy.types.Operator):
 class ExportProgram(ExportOperator):
     @classmethod
     def why_not(cls, context: Context) -> str:
-        return "The arm is running" if session.job else why_no_current_plan(context)
+        return "The arm is running" if session.job else why_no_clear_plan(context)
 
     def _export(self, context: Context, kind: str, dry_run: bool = False) -> None:
         from contextlib import closing
 
         from ..jobs.job import Job
         from ..jobs.robot import export
-        from ..scene.reading.plans import current_plan
+        from ..scene.reading.bystanders import cleared_plan
 
-        plan, settings = current_plan(context.scene), read_settings(context.scene).controller
+        plan, settings = cleared_plan(context.scene), read_settings(context.scene).controller
         with closing(Job(export, plan, self.path.absolute(), kind, settings, dry_run)) as job:
             notes = job.result()
         level = "WARNING" if any(note.startswith("WARNING") for note in notes) else "INFO"

@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,9 +12,11 @@ import bpy
 from bpy.types import Scene
 
 from ..core.runtime.errors import DepowderError
+from ..core.settings.controller import ControllerSettings
 from ..scene.drawing import view
 
 if TYPE_CHECKING:
+    from ..core.model.plan import Plan
     from ..jobs.job import Job
     from ..jobs.robot import Ending, Mailbox
 
@@ -39,6 +42,7 @@ class Session:
     reading: dict[str, Any] = field(default_factory=dict)
     ending: "Ending | None" = None  # of the last run
     dry_run: bool = False
+    rehearsal: bool = False  # on a simulator that the job started itself
     scene: int = 0
     stopping_since: float | None = None
     _mailbox: "Mailbox | None" = None
@@ -49,15 +53,26 @@ class Session:
         return self.offer if self.offer and self.offer.scene == scene.session_uid else None
 
     def begin(self, offer: Offer) -> None:
+        from ..jobs.robot import move_arm
+
+        self.dry_run, self.rehearsal, self.scene = offer.dry_run, False, offer.scene
+        self._start(move_arm, offer.sealed)
+
+    def rehearse(self, plan: "Plan", settings: ControllerSettings, scene: int) -> None:
+        from ..jobs.robot import rehearse
+
+        self.offer, self.dry_run, self.rehearsal, self.scene = None, False, True, scene
+        self._start(rehearse, plan, settings)
+
+    def _start(self, function: Callable[..., "Ending"], *arguments: Any) -> None:
         from ..jobs.job import Job
-        from ..jobs.robot import Mailbox, move_arm
+        from ..jobs.robot import Mailbox
 
         self._mailbox = Mailbox(Path(tempfile.mkdtemp(prefix="depowder-run-")))
         self._mailbox.beat()
         self.reading, self.ending, self.stopping_since = {}, None, None
         self._posed_at, self._pose_due = None, 0.0
-        self.dry_run, self.scene = offer.dry_run, offer.scene
-        self.job = Job(move_arm, offer.sealed, self._mailbox)
+        self.job = Job(function, *arguments, self._mailbox)
 
     def stop(self) -> None:
         if self.job and self._mailbox and self.stopping_since is None:

@@ -36,7 +36,7 @@ class ImportLayout(FileOperator):
         check_board(layout.board)  # a faulty route is easier to mend here than in the file
         add_layout(context.scene, layout)
         ensure_cell(context.scene)
-        view.frame_object(context.scene.depowder.routing.board)
+        view.frame_objects([context.scene.depowder.routing.board])
 
 
 class RouteCable(PlanningOperator):

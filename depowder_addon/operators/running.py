@@ -7,19 +7,20 @@ from bpy.types import Context, Event
 
 from ..core.runtime.errors import DepowderError
 from ..scene.drawing import view
-from ..scene.reacting import watcher
+from ..scene.reacting import copies, watcher
 from ..scene.stored import lookup
 from .base import DepowderOperator, census, push_undo_if_changed
 
 if TYPE_CHECKING:
     from ..jobs.job import Job
+    from ..jobs.pool import Pool
 
 _TICK = 0.1  # seconds
 
 
 @dataclass
 class Activity:
-    job: "Job | None" = None
+    job: "Job | Pool | None" = None
     operator: str = ""  # the `bl_idname` of the one that started the last job
     scene: int = 0  # the `session_uid` of its scene
     failure: str = ""
@@ -41,6 +42,11 @@ class JobOperator(DepowderOperator):
     def start(self, context: Context) -> tuple[Any, ...]:
         """A function that needs no bpy, and its arguments but for the last, which is a `Progress`."""
         raise NotImplementedError
+
+    def launch(self, context: Context) -> "Job | Pool":
+        from ..jobs.job import Job
+
+        return Job(*self.start(context))
 
     def finish(self, context: Context, result: Any) -> None:
         """Write the result. There may have been an undo since `start`, so keep no Blender data from it."""
@@ -91,6 +97,7 @@ class JobOperator(DepowderOperator):
             return {"PASS_THROUGH"}
         before = census()
         try:
+            copies.separate(context.scene)  # it may have been copied meanwhile
             self.finish(context, job.result())
             watcher.rebuild(context.scene)
         except DepowderError as error:
@@ -111,12 +118,11 @@ class JobOperator(DepowderOperator):
         activity.failure = str(error)
         return DepowderOperator.fail(self, context, error)
 
-    def _launch(self, context: Context) -> "Job":
-        from ..jobs.job import Job
-
+    def _launch(self, context: Context) -> "Job | Pool":
+        copies.separate(context.scene)
         activity.operator, activity.scene = type(self).bl_idname, context.scene.session_uid
         activity.failure, activity.cancelled = "", False
-        activity.job = Job(*self.start(context))
+        activity.job = self.launch(context)
         return activity.job
 
 

@@ -42,7 +42,7 @@ class EditViewpoints(ViewpointOperator):
 
     @classmethod
     def why_not(cls, context: Context) -> str:
-        stale = "The plan is out of date. Plan again first" if watcher.verdict_on(context.scene).stale else ""
+        stale = "The plan is out of date. Plan again first" if watcher.status_of(context.scene).stale else ""
         return ViewpointOperator.why_not(context) or stale
 
     def run(self, context: Context) -> None:

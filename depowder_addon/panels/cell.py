@@ -4,15 +4,15 @@ from bpy.types import Context
 
 from ..core.outputs.review import palette
 from ..operators import marks
-from ..operators.cell import AddObstacles, SelectArm, SetUpCell
+from ..operators.cell import AddObstacles, HeedBystanders, SelectArm, SetUpCell
 from ..operators.importing import ImportArm, ImportNozzle
 from ..operators.planning import FindPlacement
+from ..scene.reacting import watcher
 from ..scene.stored import lookup
 from .swatches import swatch
 from .widgets import SidebarPanel, button, draw_settings, draw_tables, hint, pair, paragraph
 
 CELL = "DEPOWDER_PT_cell"
-_GAINS = {"in_reach_before_placement_pct": "In reach before", "in_reach_after_placement_pct": "In reach now"}
 
 
 class CellPanel(SidebarPanel):
@@ -35,6 +35,9 @@ class CellPanel(SidebarPanel):
         layout.label(text=f"Obstacles ({len(lookup.obstacles_of(context.scene))})")
         layout.prop(context.scene.depowder, "obstacles", text="")
         layout.operator(AddObstacles.bl_idname, text="Add Selected", icon="ADD")
+        if absent := context.scene.depowder.absent:
+            hint(layout, context, f"Ignored, as not in the real cell: {', '.join(absent.keys())}.")
+            layout.operator(HeedBystanders.bl_idname, icon="LOOP_BACK")
 
 
 class PlacementPanel(SidebarPanel):
@@ -47,11 +50,8 @@ class PlacementPanel(SidebarPanel):
     def draw(self, context: Context) -> None:
         layout = self.layout
         button(layout, context, FindPlacement, 1.3, icon="VIEWZOOM")
-        figures = lookup.summary_of(context.scene).figures
-        if gains := [(label, figures[name][1]) for name, label in _GAINS.items() if name in figures]:
-            box = layout.box().column(align=True)
-            for label, text in gains:
-                pair(box, label, text, 0.72)
+        if gain := lookup.summary_of(context.scene).figures.get("placement_gain"):
+            pair(layout.box(), "Reach gained", gain[1], 0.45)
         draw_tables(layout, context, "placement", without=["placement.mode"])
 
 
@@ -68,7 +68,9 @@ class MarksPanel(SidebarPanel):
         if reason := marks.MarksOperator.why_not(context):
             paragraph(layout, context, f"{reason}.", "INFO")
             return
-        mode = context.scene.depowder.part.mode
+        mode, labels = context.scene.depowder.part.mode, {role: label for role, label, _ in marks.ROLES}
+        for role, area in watcher.status_of(context.scene).marked:
+            pair(layout, labels[role], f"{area * 1e4:.1f} cm²", icon_value=swatch(palette.MARKS[role]))
         if mode in ("EDIT", "VERTEX_PAINT"):
             operator = marks.MarkFaces if mode == "EDIT" else marks.PaintFaces
             hint(

@@ -1,16 +1,15 @@
 """What the plan does, and what it leaves."""
 
-from typing import Any
-
-import bpy
 from bpy.types import Context, UILayout
 
-from ..operators.plan_files import ExportPlan, ExportReport
+from ..operators.plan_files import ExportPlan, ExportReport, why_no_clear_plan
 from ..operators.planning import ClearPlan
-from ..operators.review import Play
+from ..operators.review import MakeVideo, Play
+from ..scene.reacting import watcher
 from ..scene.stored import lookup
+from .problems import draw_problems
 from .swatches import swatch
-from .widgets import SidebarPanel, hint, pair, paragraph
+from .widgets import SidebarPanel, draw_legend, hint, pair, paragraph
 
 REVIEW = "DEPOWDER_PT_review"
 
@@ -25,22 +24,11 @@ class ReviewPanel(SidebarPanel):
     def draw(self, context: Context) -> None:
         layout, scene = self.layout, context.scene
         summary = lookup.summary_of(scene)
+        layout.active = not watcher.status_of(scene).stale
         if summary.moves:
             _draw_player(layout, context)
         layout.row().prop(scene.depowder, "layer", expand=len(summary.legends) <= 3)
-        legend = layout.column(align=True)
-        for entry in summary.legends.get(scene.depowder.layer, ()):
-            share = "" if entry["share"] is None else _percent(entry["share"])
-            pair(legend, entry["label"], share, 0.79, icon_value=swatch(*entry["colours"]))
-
-
-class ProblemList(bpy.types.UIList):
-    bl_idname = "DEPOWDER_UL_problems"
-
-    def draw_item(
-        self, context: Context, layout: UILayout, data: Any, item: Any, icon: int, owner: Any, name: str
-    ) -> None:
-        pair(layout, item.name, f"{item.area * 1e4:.{1 if item.area >= 1e-5 else 2}f} cm²", 0.72)
+        draw_legend(layout, summary.legends.get(scene.depowder.layer, ()))
 
 
 class ProblemsPanel(SidebarPanel):
@@ -54,18 +42,12 @@ class ProblemsPanel(SidebarPanel):
         if not state.problems:
             self.layout.label(text="None", icon="CHECKMARK")
             return
-        rows = min(len(state.problems), 4)
-        self.layout.template_list(
-            ProblemList.bl_idname, "", state, "problems", state, "problem_index", rows=rows, maxrows=rows
-        )
-        if 0 <= state.problem_index < len(state.problems):
-            paragraph(self.layout, context, f"{state.problems[state.problem_index].name}.", "CURSOR")
-        else:
-            hint(self.layout, context, "Click one to look at it.")
+        draw_problems(self.layout, context, state, "plan")
 
 
 class DrawingsPanel(SidebarPanel):
     bl_idname, bl_label, bl_parent_id = "DEPOWDER_PT_drawings", "Paths and Rays", REVIEW
+    bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
         column = self.layout.column(align=True)
@@ -98,9 +80,12 @@ class ExportPanel(SidebarPanel):
 
     def draw(self, context: Context) -> None:
         row = self.layout.row(align=True)
-        row.operator(ExportPlan.bl_idname, text="Plan…", icon="EXPORT")
+        reason, plan = why_no_clear_plan(context), row.row(align=True)
+        plan.enabled = not reason
+        plan.operator(ExportPlan.bl_idname, text="Plan…", icon="EXPORT")
         row.operator(ExportReport.bl_idname, text="Report…", icon="URL")
-        if reason := ExportPlan.why_not(context):
+        self.layout.operator(MakeVideo.bl_idname, text="Make Video…", icon="RENDER_ANIMATION")
+        if reason:
             hint(self.layout, context, f"{reason}.")
         self.layout.operator(ClearPlan.bl_idname, icon="TRASH")
 
@@ -113,7 +98,3 @@ def _draw_player(layout: UILayout, context: Context) -> None:
     row.operator("screen.frame_jump", text="", icon="REW").end = False
     row.operator(Play.bl_idname, text="Pause" if playing else "Play", icon="PAUSE" if playing else "PLAY")
     row.progress(factor=now / max(end, 1e-9), text=f"{now:.0f} of {end:.0f} s")
-
-
-def _percent(share: float) -> str:
-    return "<0.1 %" if share < 0.0005 else f"{share * 100:.1f} %"

@@ -71,6 +71,7 @@ class ControllerPanel(RobotSection):
 
 
 def _draw_start(layout: UILayout, context: Context) -> None:
+    layout.operator(robot.Rehearse.bl_idname, text="Rehearse on the Simulator", icon="PLAY")
     column = layout.column()
     column.use_property_split, column.use_property_decorate = True, False
     column.prop(context.scene.depowder.robot, "host")
@@ -89,7 +90,7 @@ def _draw_ending(layout: UILayout, context: Context) -> None:
     paragraph(
         layout, context, ending.text, "CHECKMARK" if ending.succeeded else "ERROR", not ending.succeeded
     )
-    if ending.resume_at is not None:
+    if ending.resume_at is not None and not session.rehearsal:
         resume = layout.operator(
             robot.Send.bl_idname, text=f"Resume at {ending.resume_at:.1f} s…", icon="PLAY"
         )
@@ -112,9 +113,11 @@ def _draw_offer(layout: UILayout, context: Context, offer: Offer) -> None:
 
 def _draw_run(layout: UILayout) -> None:
     reading, row = session.reading, layout.row()
-    row.scale_y, row.alert = 2.5, True
+    row.scale_y, row.alert = 2.5, not session.rehearsal
     row.operator(robot.StopRobot.bl_idname, text="STOP (Esc)", icon="CANCEL")
     layout.progress(factor=reading.get("fraction", 0.0), text=_stage())
+    if session.rehearsal:
+        layout.label(text="Simulated. No real arm moves.", icon="INFO")
     if reading:
         box = layout.box().column(align=True)
         pair(box, "Plan time", f"{reading['plan_time']:.1f} s")
@@ -126,8 +129,9 @@ def _stage() -> str:
     if session.stopping_since is not None:
         return "Stopping…"
     if not session.reading:
-        return "About to move…"
-    stage = "Paused" if session.reading["paused"] else "Dry run" if session.dry_run else "Running"
+        return f"{session.job.stage}…" if session.rehearsal and session.job else "About to move…"
+    going = "Rehearsing" if session.rehearsal else "Dry run" if session.dry_run else "Running"
+    stage = "Paused" if session.reading["paused"] else going
     return f"{stage}: {session.reading['fraction'] * 100:.0f} %"
 
 
@@ -135,8 +139,12 @@ def _draw_header(header: Header, context: Context) -> None:
     """Stop stays in sight when the sidebar is closed."""
     if session.job:
         row = header.layout.row()
-        row.alert = True
-        row.operator(robot.StopRobot.bl_idname, icon="CANCEL")
+        row.alert = not session.rehearsal
+        row.operator(
+            robot.StopRobot.bl_idname,
+            text="Stop Rehearsal" if session.rehearsal else "Stop Robot",
+            icon="CANCEL",
+        )
 
 
 def register() -> None:

@@ -22,7 +22,7 @@ class RoutingPanel(SidebarPanel):
             column.prop(scene.depowder.routing, name)
         button(layout, context, routing.RouteCable, 1.5, icon="CURVE_PATH")
         if routing_state.shows_routing(scene):
-            summary, stale = lookup.summary_of(scene), watcher.verdict_on(scene).stale
+            summary, stale = lookup.summary_of(scene), watcher.status_of(scene).stale
             if stale:
                 paragraph(
                     layout.box(), context, f"Out of date. {stale.removesuffix('.')}.", "ERROR", alert=True

@@ -34,8 +34,9 @@ class SettingsPanel(SidebarPanel):
         row.popover(PresetsPanel.bl_idname, icon="PRESET")
         row.operator(files.ImportSettings.bl_idname, text="", icon="IMPORT")
         row.operator(files.ExportSettings.bl_idname, text="", icon="EXPORT")
-        if not lookup.was_set_up(context.scene):
-            draw_settings(self.layout, context, ["strategy", "cell.arm"])
+        draw_settings(
+            self.layout, context, ["strategy"] + ["cell.arm"] * (not lookup.was_set_up(context.scene))
+        )
 
 
 class SettingsTable(SidebarPanel):

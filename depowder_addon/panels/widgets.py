@@ -10,6 +10,7 @@ from bpy.types import Context, UILayout
 from ..operators.base import DepowderOperator
 from ..operators.running import CancelJob, JobOperator, activity
 from ..scene.stored import settings
+from .swatches import swatch
 
 _MARGINS, _ICON = 64, 38  # pixels that a label can't use, even in a box, at a scale of 1
 
@@ -42,10 +43,23 @@ def hint(layout: UILayout, context: Context, text: str) -> None:
 
 
 def button(
-    layout: UILayout, context: Context, operator: type[DepowderOperator], height: float = 1.0, **looks: Any
+    layout: UILayout,
+    context: Context,
+    operator: type[DepowderOperator],
+    height: float = 1.0,
+    *,
+    also: Iterable[type[JobOperator]] = (),
+    explain: bool = True,
+    **looks: Any,
 ) -> None:
-    """With the reason under it while it is disabled. A job's button gives way to its progress."""
-    mine = activity.operator == operator.bl_idname and activity.scene == context.scene.session_uid
+    """With the reason under it while it is disabled. A job's button gives way to its progress.
+
+    It shows that of the operators in `also` too, whose own buttons may be out of sight.
+    """
+    mine = (
+        activity.operator in [each.bl_idname for each in (operator, *also)]
+        and activity.scene == context.scene.session_uid
+    )
     row = layout.row(align=True)
     row.scale_y = height
     if mine and activity.job:
@@ -56,7 +70,7 @@ def button(
         return
     row.operator(operator.bl_idname, **looks)
     if reason := operator.why_not(context):
-        if not (activity.job and issubclass(operator, JobOperator)):
+        if explain and not (activity.job and issubclass(operator, JobOperator)):
             hint(layout, context, f"{reason}.")
     elif mine and activity.failure:
         paragraph(layout.box(), context, activity.failure, "CANCEL", alert=True)
@@ -69,6 +83,14 @@ def pair(layout: UILayout, label: str, value: str, share: float = 0.62, **looks:
     right = split.row()
     right.alignment = "RIGHT"
     right.label(text=value)
+
+
+def draw_legend(layout: UILayout, entries: Iterable[dict[str, Any]]) -> None:
+    column = layout.column(align=True)
+    for entry in entries:
+        share = entry["share"]
+        text = "" if share is None else "<0.1 %" if share < 0.0005 else f"{share * 100:.1f} %"
+        pair(column, entry["label"], text, 0.76 if text else 0.99, icon_value=swatch(*entry["colours"]))
 
 
 def draw_settings(layout: UILayout, context: Context, keys: Iterable[str]) -> None:

@@ -81,10 +81,10 @@ def reviewing():
 
 def going_stale():
     yield from press("g", "z", "0", "period", "0", "2", "Return")
-    yield from until(lambda: watcher.verdict_on(scene()).stale)
+    yield from until(lambda: watcher.status_of(scene()).stale)
     yield from shot("09-stale")
     yield from press("ctrl+z")
-    yield from until(lambda: not watcher.verdict_on(scene()).stale)
+    yield from until(lambda: not watcher.status_of(scene()).stale)
 
 
 def editing_viewpoints():
@@ -108,7 +108,7 @@ def marking_faces():
     yield from click("role='PROTECT'")
     yield from shot("11-marking")
     yield from click("object.mode_set")
-    yield from until(lambda: "marks" in watcher.verdict_on(scene()).stale, seconds=60)
+    yield from until(lambda: "marks" in watcher.status_of(scene()).stale, seconds=60)
 
 
 def remaining_panels():

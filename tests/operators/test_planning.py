@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import bpy
 import numpy as np
 import pytest
@@ -122,7 +120,8 @@ def test_only_the_placement_button_moves_the_part_and_its_holder(scene, orders, 
     def search(order, progress):
         assert order.settings.placement.mode == "auto"
         plan = stub_plan(order.settings, order.mesh.transformed(order.matrix), order.matrix)
-        return replace(plan, part=plan.part.moved(pose((0, 0, 0.1), (0, 0, np.pi / 2)))), None
+        part = plan.part.moved(pose((0, 0, 0.1), (0, 0, np.pi / 2)))
+        return stub_plan(order.settings, part.mesh, part.matrix), None
 
     scene.unit_settings.scale_length = 0.001
     add_cube(40, location=(5, 6, 7))
@@ -133,7 +132,9 @@ def test_only_the_placement_button_moves_the_part_and_its_holder(scene, orders, 
     ops.find_placement()
     assert part_position(scene) == pytest.approx((-0.2, 0.24, 0.18), abs=1e-6)
     (holder,) = lookup.generated(scene, "holder")
-    assert tuple(holder.location + holder.scale) == pytest.approx([-0.19, 0.25, 0.18])
+    assert np.max([vertex.co for vertex in holder.data.vertices], axis=0) == pytest.approx(
+        [-0.19, 0.25, 0.18]
+    )
     assert why_stale(scene) == ""
 
 

@@ -195,3 +195,13 @@ def test_touches_move_the_part_to_where_it_really_is(ready, plan, robot):
         ops.locate_part()
         assert shapes.to_base(ready, shapes.read_part(ready)) == pytest.approx(truth @ before, abs=1e-5)
     assert "moved" in why_stale(ready)
+
+
+def test_a_rehearsal_brings_its_own_simulator_and_leaves_no_run_to_resume(scene, tmp_path, monkeypatch):
+    monkeypatch.setattr(operators, "logs_folder", lambda: tmp_path)
+    adoption.adopt_plan(scene, swaying_plan(4.0, **{"controller.timeout": 2.0}))
+    scene.depowder.robot.host = "not an address"
+    ops.rehearse()
+    ending, session.ending = session.ending, None
+    assert ending.text.startswith("Rehearsed on the simulator. The plan ran to its end.")
+    assert session.reading["fraction"] == pytest.approx(1, abs=0.1) and not list(tmp_path.iterdir())

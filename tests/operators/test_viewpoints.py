@@ -48,7 +48,9 @@ def test_pins_are_added_moved_turned_copied_and_deleted(scene):
         (0.23, 0.22, 0.11): ((0, 1, 0), False),
     }
     ops.discard_edits()
-    assert not lookup.generated(scene, "viewpoint") and not scene.objects["Direct rays"].hide_viewport
+    assert (
+        not lookup.generated(scene, "viewpoint") and scene.objects["Direct rays"].hide_viewport
+    )  # as before
 
 
 def test_disabled_viewpoints_are_left_out_of_the_new_motion(scene, real_plan, monkeypatch):

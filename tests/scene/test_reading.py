@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from depowder_addon.core.model.part import FaceRole
+from depowder_addon.core.outputs.review import palette
+from depowder_addon.scene.reacting import watcher
 from depowder_addon.scene.reading.orders import read_order
 from depowder_addon.scene.stored import lookup
 from tests.blender_session import add_cube, refusal
@@ -127,3 +129,25 @@ def test_painting_starts_from_an_unmarked_part(scene):
         part.data.color_attributes[lookup.MARKS].data[corner].color_srgb = (0.88, 0.55, 0.3, 1)
     part.data.update()
     assert read_order(scene).roles.tolist() == [FaceRole.PROTECT] * 2 + [FaceRole.WORK] * 10
+
+
+def test_a_soft_brush_stroke_shows_just_the_faces_that_it_marks(scene):
+    bpy.ops.mesh.primitive_grid_add(size=0.1, x_subdivisions=40, y_subdivisions=40)
+    bpy.ops.depowder.set_up_cell()
+    bpy.ops.depowder.paint_faces(role="SKIP")
+    data = scene.depowder.part.data
+    colours = data.color_attributes[lookup.MARKS].data
+    for loop, corner in zip(data.loops, colours, strict=True):
+        strength = max(1 - data.vertices[loop.vertex_index].co.length / 0.04, 0)
+        corner.color_srgb = (*(1 + strength * (np.array(palette.MARKS["SKIP"]) - 1)), 1)
+    data.update()
+
+    def tinted():
+        return sum(face.area for face in data.polygons if colours[face.loop_start].color_srgb[0] < 0.98)
+
+    roles = read_order(scene).roles
+    marked = 0.01 * np.mean(roles == FaceRole.SKIP)
+    assert tinted() > 3 * marked > 0
+    watcher.look(scene)
+    assert tinted() == pytest.approx(marked, rel=1e-4) and (read_order(scene).roles == roles).all()
+    assert dict(watcher.status_of(scene).marked) == {"SKIP": pytest.approx(marked, rel=1e-4), "PROTECT": 0}

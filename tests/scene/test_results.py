@@ -10,8 +10,9 @@ from PIL import Image
 import depowder_addon
 from depowder_addon.core.geometry.shapes import box
 from depowder_addon.core.model.cell import Body
+from depowder_addon.core.model.findings import Layer
 from depowder_addon.core.outputs.plan_file import plan_to_json, write_plan
-from depowder_addon.core.outputs.review.colouring import colour_layer
+from depowder_addon.core.outputs.review.colouring import colour_plan
 from depowder_addon.scene import standalone
 from depowder_addon.scene.drawing import studio
 from depowder_addon.scene.drawing.adoption import adopt_plan
@@ -32,7 +33,7 @@ def test_one_switch_shows_each_layer_in_its_legends_colours(scene):
         shown = surface.data.color_attributes.active_color
         assert (shown.name, shown.domain, surface.hide_viewport) == (layer.name, "CORNER", False)
         colours = np.array([corner.color_srgb[:3] for corner in shown.data])[::3]
-        assert colours == pytest.approx(colour_layer(layer, plan.part).colours, abs=0.003)
+        assert colours == pytest.approx(colour_plan(plan)[layer.name].colours, abs=0.003)
     scene.depowder.layer = lookup.PLAIN
     assert surface.hide_viewport and surface.hide_render
 
@@ -42,10 +43,10 @@ def test_all_findings_are_drawn_and_listed(scene):
     adopt_plan(scene, plan)
     drawn = {entry.name: entry.object for entry in scene.depowder.drawings}
     rays = {"Direct rays", "Corrected rays", "Unreachable rays"}
-    assert (
-        set(drawn)
-        == {"Coverage path", "Strokes", "Patch", "Tool path, working", "Tool path, transits"} | rays
-    )
+    watching = {"Powder", "Path at the playhead", "Tool path, working", "Tool path, transits"}
+    assert set(drawn) == {"Coverage path", "Strokes", "Patch"} | rays | watching
+    assert {entry.name for entry in scene.depowder.drawings if entry.shown} == watching
+    assert scene.depowder.layer == "Missed"
     path = [point.co[:3] for point in drawn["Coverage path"].data.splines[0].points]
     assert np.array(path) == pytest.approx(plan.coverage.curves[0].lines[0], abs=1e-6)
     assert len({tuple(drawn[name].color) for name in rays}) == 3
@@ -91,7 +92,8 @@ def test_a_plan_without_a_robot_is_shown_too(scene):
 
 
 def test_a_saved_scene_displays_without_the_add_on_and_keeps_its_plan(scene, tmp_path, monkeypatch):
-    plan = stub_plan()
+    plan, all_hidden = stub_plan(), Layer("Missed", "categories", np.ones(12, int), ("clean", "hidden"))
+    plan = replace(plan, outcome=replace(plan.outcome, layers=(all_hidden,)))
     monkeypatch.setattr(studio, "SIZE", (240, 150))
     depowder_addon.unregister()
     standalone.save_scene(plan, tmp_path / "plan.blend", tmp_path / "preview.png")

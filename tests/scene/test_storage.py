@@ -40,6 +40,6 @@ def test_a_version_1_scene_has_its_settings_and_a_current_plan(stored):
 
 
 def test_a_newer_scene_is_left_alone(stored):
-    stored.depowder.version += 1
+    stored.depowder.version = lookup.VERSION + 1
     for operator in bpy.ops.depowder.plan, bpy.ops.depowder.set_up_cell, bpy.ops.depowder.clear_plan:
         assert "Update the add-on" in refusal(operator)

@@ -17,6 +17,7 @@ from ..geometry.repair.manifold import flipped
 from ..geometry.repair.pockets import Pockets, find_pockets
 from ..geometry.repair.winding import Shells
 from ..model.part import FaceRole, Part
+from ..model.trapped_powder import TrappedPowder
 from ..runtime.arrays import Bools, Floats, Ints
 from ..runtime.errors import InputError
 from ..settings import Settings
@@ -124,16 +125,20 @@ def _finished(
     pockets = find_pockets(mesh, part.triangles, buried)
     walls = cavities.walls[shells]
     notes = notes + repairs(repaired.inside_out & ~cavities.walls)
-    notes += _hidden_notes(cavities, pockets, float(mesh.areas[buried & ~walls].sum()))
+    trapped = _trapped_powder(cavities, pockets, walls)
+    notes += _hidden_notes(cavities, trapped, float(mesh.areas[buried & ~walls].sum()))
     roles = np.where(buried | pockets.faces, FaceRole.BURIED, part.roles).astype(np.uint8)
-    return Part(name, matrix, flipped(mesh, walls), roles, tuple(notes))
+    return Part(name, matrix, flipped(mesh, walls), roles, tuple(notes), trapped=trapped)
 
 
-def _hidden_notes(cavities: Cavities, pockets: Pockets, buried_area: float) -> Iterator[str]:
-    if count := int(cavities.walls.sum()) + len(pockets.volumes):
-        holders = "1 sealed cavity holds" if count == 1 else f"{count:,} sealed cavities hold"
-        volume = "about " * bool(pockets.volumes) + _figure((cavities.volume + sum(pockets.volumes)) * 1e6)
-        yield f"Trapped powder: {holders} {volume} cm³ that no jet can reach. Add drain holes."
+def _trapped_powder(cavities: Cavities, pockets: Pockets, walls: Bools) -> TrappedPowder | None:
+    count, volume = int(cavities.walls.sum()) + len(pockets.volumes), cavities.volume + sum(pockets.volumes)
+    return TrappedPowder(walls | pockets.faces, count, volume, not pockets.volumes) if count else None
+
+
+def _hidden_notes(cavities: Cavities, trapped: TrappedPowder | None, buried_area: float) -> Iterator[str]:
+    if trapped:
+        yield trapped.warning
     if buried_area:
         yield f"{_figure(buried_area * 1e4)} cm² of surface lies buried inside the part and is not counted."
     if cavities.doubtful_volume:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..geometry.mesh import DERIVED, PACKED, Mesh, joined
 from ..runtime.arrays import Floats, Ints
+from .trapped_powder import TrappedPowder
 from .units_doubt import UnitsDoubt
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ class Part:
     units_doubt: UnitsDoubt | None = field(default=None, metadata=DERIVED, kw_only=True)  # also in the notes
     holder: Mesh | None = field(default=None, metadata=DERIVED)  # these cast shadows on it; see `among`
     obstacles: tuple[Mesh, ...] = field(default=(), metadata=DERIVED)
+    trapped: TrappedPowder | None = field(default=None, metadata=DERIVED, kw_only=True)  # found on reading
 
     @cached_property
     def work_faces(self) -> Ints:

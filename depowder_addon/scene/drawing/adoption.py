@@ -1,12 +1,13 @@
 """Make a part or a whole plan from elsewhere into objects, so that it can be reviewed and planned again."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
 import bpy
 import numpy as np
 from bpy.types import Collection, Object, Scene
-from mathutils import Matrix
+from mathutils import Matrix, Vector
 
 from ...core.geometry.frames import pose
 from ...core.geometry.mesh import Mesh
@@ -52,6 +53,16 @@ def import_part(scene: Scene, path: Path, units: str) -> Object:
     y_up = (model.up if wanted.up == "auto" else wanted.up) == "y"
     to_world = pose(rpy=(np.pi / 2 * y_up, 0, 0)) @ np.diag([scale / lookup.metres_per_unit(scene)] * 3 + [1])
     return add_users_mesh(scene.collection, model.name, objects.seamless(model.mesh), to_world)
+
+
+def line_up(parts: list[Object]) -> None:
+    """On a grid that starts at the first, which stays where its file has it."""
+    bpy.context.view_layer.update()
+    pitch, columns = 1.3 * max(max(part.dimensions) for part in parts), math.ceil(len(parts) ** 0.5)
+    middles = [part.matrix_world @ Vector(np.mean(part.bound_box, axis=0)) for part in parts]
+    for number, (part, middle) in enumerate(zip(parts, middles, strict=True)):
+        part.location += middles[0] - middle + pitch * Vector((number % columns, number // columns, 0))
+    bpy.context.view_layer.update()
 
 
 def add_users_mesh(

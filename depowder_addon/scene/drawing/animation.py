@@ -4,7 +4,7 @@ import math
 
 import bpy
 import numpy as np
-from bpy.types import ID, Scene
+from bpy.types import ID, FCurve, Scene
 
 from ...core.model.plan import Plan
 from ...core.runtime.arrays import Floats
@@ -22,13 +22,14 @@ def frame_rate(scene: Scene) -> float:
 def animate(scene: Scene, plan: Plan) -> None:
     """Every row is a key, so the arm on screen moves exactly as the verified one does."""
     clear_animation(scene)
+    if arm := lookup.rig_of(scene):
+        arm["frame_rate"] = frame_rate(scene)
     if plan.cell is None or plan.trajectory is None:
         return
     arm, trajectory = scene.depowder.rig, plan.trajectory
     frames = FIRST_FRAME + trajectory.time * frame_rate(scene)
     for bone, angles in zip(rig.BONES[1:], trajectory.joints.T, strict=True):
         write_keys(arm, f'pose.bones["{bone}"].rotation_euler', 1, frames, angles, _LINEAR)
-    arm["frame_rate"] = frame_rate(scene)
     if plan.cell.tool.pad is None and plan.toolpath.standoff > 0:
         jet = rig.add_jet(scene, plan.cell, plan.settings.jet)
         switches = np.r_[True, trajectory.valve[1:] != trajectory.valve[:-1]]
@@ -38,6 +39,39 @@ def animate(scene: Scene, plan: Plan) -> None:
     scene.sync_mode = "FRAME_DROP"
     scene.frame_set(FIRST_FRAME)
     view.fit_timeline()
+
+
+def follow_frame_rate(scene: Scene) -> None:
+    """Move the keys to the frames at which their moments now fall."""
+    arm, rate = lookup.rig_of(scene), frame_rate(scene)
+    if arm is None or not lookup.has_plan(scene) or (ratio := rate / arm.get("frame_rate", rate)) == 1:
+        return
+    arm["frame_rate"], last = rate, FIRST_FRAME
+    for item in (
+        arm,
+        *lookup.generated(scene, "jet"),
+        *(each.data for each in lookup.generated(scene, "drawing")),
+    ):
+        for curve in _curves_of(item):
+            keys = np.empty((len(curve.keyframe_points), 2), np.float32)
+            curve.keyframe_points.foreach_get("co", keys.ravel())
+            keys[:, 0] = FIRST_FRAME + (keys[:, 0] - FIRST_FRAME) * ratio
+            curve.keyframe_points.foreach_set("co", keys.ravel())
+            curve.update()
+            last = max(last, math.ceil(keys[:, 0].max(initial=0) - 1e-3))
+            item.update_tag()
+    if last > FIRST_FRAME:
+        scene.frame_end = last
+        scene.frame_current = round(FIRST_FRAME + (scene.frame_current - FIRST_FRAME) * ratio)
+
+
+def _curves_of(item: ID) -> list[FCurve]:
+    if item.animation_data is None or (action := item.animation_data.action) is None:
+        return []
+    if bpy.app.version < (4, 4):
+        return list(action.fcurves)
+    strips = (strip for layer in action.layers for strip in layer.strips)
+    return [curve for strip in strips for bag in strip.channelbags for curve in bag.fcurves]
 
 
 def clear_animation(scene: Scene) -> None:

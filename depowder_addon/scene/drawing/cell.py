@@ -8,7 +8,6 @@ from mathutils import Matrix
 
 from ...core.geometry.frames import pose
 from ...core.geometry.mesh import Mesh
-from ...core.geometry.shapes import box
 from ...core.model.cell import Body, Cell
 from ...core.model.part import Part
 from ...core.outputs.review import palette
@@ -16,6 +15,7 @@ from ...core.runtime.arrays import Floats
 from ...core.runtime.errors import InputError
 from ...core.settings import Settings
 from ..reading import plans, shapes
+from ..reading.alterations import altered_body, is_altered
 from ..stored import lookup
 from ..stored.routing_state import shows_routing
 from ..stored.settings import file_stamps, read_settings, read_values
@@ -32,7 +32,7 @@ def set_up_cell(scene: Scene, part: Object) -> None:
         results.clear_plan(scene)
     adopt_part(scene, part)
     place_arm(scene, settings)
-    refresh_cell(scene)
+    restore_bodies(scene)
     follow_part(scene)
     if armless and lookup.has_plan(scene):  # its animation went with the arm
         results.show_plan(scene, plans.stored_plan(scene), state.fingerprint, state.plan_text)
@@ -92,13 +92,25 @@ def is_built(scene: Scene, settings: Settings) -> bool:
     return bool(scene.depowder.rig.get("built_for") == _cell_key(settings))
 
 
-def follow_part(scene: Scene) -> None:
-    """Keep the holder under the part. It only moves an object, so it is safe between undo steps."""
+def follow_part(scene: Scene, planned: bool = False) -> None:
+    """Keep the holder under the part; `planned` says that the plan is current, and so knows it best."""
     from ...core.holding.post import build_post
 
     rig.ensure_rig(scene)
-    if not shows_routing(scene):
-        _place_holder(scene, build_post(_outline(scene), read_values(scene)["cell.holder_width"]))
+    holders = [item for item in lookup.generated(scene, "holder") if not is_altered(item)]
+    if shows_routing(scene) or not holders or (planned and holders[0].get("planned")):
+        return
+    if planned and (cell := plans.stored_plan(scene).cell):
+        results.show_holder(scene, cell.holder, planned=True)
+    else:
+        results.show_holder(scene, build_post(_outline(scene), read_values(scene)["cell.holder_width"]))
+
+
+def restore_bodies(scene: Scene) -> None:
+    """Undo what was done to the cell's bodies by hand."""
+    if altered_body(scene):
+        scene.depowder.rig["built_for"] = ""
+    refresh_cell(scene)
 
 
 def show_cell(scene: Scene, cell: Cell, settings: Settings) -> None:
@@ -110,8 +122,8 @@ def show_cell(scene: Scene, cell: Cell, settings: Settings) -> None:
     objects.keep_bodies(
         scene, "fixture", [(cell.table, _TABLE), *((body, OBSTACLE) for body in cell.obstacles)]
     )
-    objects.keep_bodies(scene, "holder", [(Body("holder", box((0, 0, 0), (1, 1, 1))), _STEEL)])
-    _place_holder(scene, cell.holder)
+    objects.keep_bodies(scene, "holder", [(Body("holder", objects.NOTHING), _STEEL)])
+    results.show_holder(scene, cell.holder)
     arm["built_for"], arm["placed_for"] = _cell_key(settings), placement_key(settings)
 
 
@@ -143,13 +155,6 @@ def _outline(scene: Scene) -> Part:
     matrix = shapes.to_base(scene, shape)
     cloud = None if len(shape.mesh.faces) else shape.mesh.vertices
     return Part(shape.name, matrix, shape.mesh.transformed(matrix), np.zeros(0, np.uint8), scan=cloud)
-
-
-def _place_holder(scene: Scene, holder: Body | None) -> None:
-    lower, upper = np.zeros((2, 3)) if holder is None else holder.mesh.bounds
-    for post in lookup.generated(scene, "holder"):
-        if not np.allclose([post.location, post.scale], [lower, upper - lower], 0, 1e-6):
-            post.location, post.scale = lower, upper - lower
 
 
 def _underside(mesh: Mesh, matrix: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Make and remove generated objects. Each has a kind, and hangs on the arm, so it is in the Base frame."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import bpy
 import numpy as np
@@ -11,9 +11,11 @@ from ...core.geometry.mesh import Mesh
 from ...core.model.cell import Body
 from ...core.outputs.review.palette import Colour
 from ...core.runtime.arrays import Floats
+from ..reading.alterations import stamp
 from ..stored import lookup
 from . import materials
 
+NOTHING = Mesh(np.zeros((0, 3)), np.zeros((0, 3), np.int64))
 _CREASE = math.radians(35)
 
 
@@ -43,11 +45,38 @@ def keep_bodies(scene: Scene, kind: str, bodies: Sequence[tuple[Body | None, Col
         present = {}
     for key, body, colour in wanted:
         if key in present:
-            _fill(present[key].data, body.mesh)
+            reshape(present[key], body.mesh)
         else:
             present[key] = add_mesh(scene, kind, body.name.capitalize(), body.mesh, colour)
             present[key]["body"] = key
+            stamp(present[key])
     return list(present.values())
+
+
+def reshape(item: Object, mesh: Mesh) -> None:
+    """It also undoes what the user did to it. No object comes or goes, so it is safe between undo steps."""
+    item.matrix_basis.identity()
+    item.modifiers.clear()
+    item.constraints.clear()
+    _fill(item.data, mesh)
+    stamp(item)
+
+
+def stand_aside(items: Iterable[Object], aside: bool) -> None:
+    """Hide them for now, without touching the switches that the user has set."""
+    for item in items:
+        if item.get("stood_aside", False) != aside and item.name in bpy.context.view_layer.objects:
+            item["stood_aside"] = aside
+            item.hide_set(aside)
+
+
+def set_shown(item: Object, shown: bool) -> None:
+    item.hide_viewport = item.hide_render = not shown
+
+
+def write_attribute(data: bpy.types.Mesh, name: str, domain: str, values: np.ndarray) -> None:
+    kind, dtype = ("INT", np.int32) if values.dtype.kind == "i" else ("FLOAT", np.float32)
+    data.attributes.new(name, kind, domain).data.foreach_set("value", values.astype(dtype))
 
 
 def mesh_data(name: str, mesh: Mesh) -> bpy.types.Mesh:
@@ -92,8 +121,9 @@ def remove(scene: Scene, *kinds: str) -> None:
     owned = {item.data for item in doomed} - {None}
     actions = {block.animation_data.action for block in doomed | owned if block.animation_data}
     paints = {slot.material for item in doomed for slot in item.material_slots}
+    nodes = {each.node_group for item in doomed for each in item.modifiers if each.type == "NODES"}
     bpy.data.batch_remove(doomed)
-    for blocks in (owned, actions | paints):
+    for blocks in (owned | nodes, actions | paints):
         bpy.data.batch_remove([block for block in blocks if block is not None and not block.users])
 
 

@@ -15,6 +15,7 @@ from ...core.outputs.review import palette
 from ...core.robot.kinematics import link_frames
 from ...core.runtime.arrays import Floats
 from ...core.settings.jet import JetSettings
+from ..reading.alterations import is_altered, stamp
 from ..stored import lookup
 from . import objects
 
@@ -47,7 +48,8 @@ def show_arm(scene: Scene, arm: Arm) -> None:
     rig = ensure_rig(scene)
     shapes = b"".join(link.mesh.vertices.tobytes() for link in arm.links)
     key = hashlib.sha256(arm.source.encode() + arm.origins.tobytes() + shapes).hexdigest()
-    if rig.get("arm") == key and lookup.generated(scene, "link"):
+    links = lookup.generated(scene, "link")
+    if rig.get("arm") == key and links and not any(map(is_altered, links)):
         return
     visuals = visual_meshes(arm)
     objects.remove(scene, "link")
@@ -56,6 +58,7 @@ def show_arm(scene: Scene, arm: Arm) -> None:
         red, green, blue = visual.colour
         link = objects.add_mesh(scene, "link", visual.name, objects.seamless(visual.mesh), (red, green, blue))
         _attach(link, rig, arm, visual.frame, np.eye(4))
+        stamp(link)
     rig["arm"] = key
 
 
@@ -68,7 +71,7 @@ def show_tool(scene: Scene, cell: Cell) -> None:
 def add_jet(scene: Scene, cell: Cell, jet: JetSettings) -> Object:
     """Its origin is the tool's tip."""
     beam = cylinder((0, 0, 0), (0, 0, jet.standoff), jet.spot_radius)
-    item = objects.add_mesh(scene, "jet", "Jet", beam, palette.SKY, opacity=0.45)
+    item = objects.add_mesh(scene, "jet", "Jet", beam, palette.CYAN, opacity=0.45)
     item.visible_shadow = False
     _attach(item, scene.depowder.rig, cell.arm, 6, cell.arm.flange @ cell.tool.tip)
     return item

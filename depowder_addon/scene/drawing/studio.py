@@ -1,15 +1,20 @@
 """A camera, lights and render settings that show a plan well."""
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 import bpy
 import numpy as np
-from bpy.types import Object, Scene
+from bpy.types import ID, Object, Scene
 from mathutils import Vector
 
 from ...core.geometry.frames import pose, unit
 from ...core.model.plan import Plan
 from ...core.robot.kinematics import link_frames, tip_frames
 from ...core.runtime.arrays import Floats
-from . import animation, cell, objects
+from . import animation, cell, objects, results
+
+Adder: TypeAlias = Callable[[str, ID], Object]
 
 _KIND = "studio"
 SIZE = (1280, 800)
@@ -24,15 +29,22 @@ def stage(scene: Scene, plan: Plan) -> None:
     if plan.cell is not None and plan.trajectory is not None:
         frame, joints = telling_moment(scene, plan, toward_eye)
         scene.frame_set(frame)
+        results.show_powder(scene, False)  # the picture is of the result
         # The wrist and the tool are enough of the arm: with all of it, the part would be a speck.
         poses = link_frames(plan.cell.arm, joints)[0]
         tool = plan.cell.tool.body.mesh.transformed(poses[6] @ plan.cell.arm.flange)
         wrist = plan.cell.arm.links[5].mesh.transformed(poses[5])
         subject = np.concatenate([subject, subject * (1, 1, 0.7), tool.vertices, wrist.vertices])
     objects.remove(scene, _KIND)
-    scene.camera = _add_camera(scene, subject, toward_eye)
-    _add_light(scene, toward_eye)
-    _configure_render(scene)
+    equip(scene, subject, toward_eye, SIZE, lambda name, data: objects.add_object(scene, _KIND, name, data))
+
+
+def equip(scene: Scene, subject: Floats, toward_eye: Floats, size: tuple[int, int], add: Adder) -> None:
+    """Frame and light these points. `add` makes an object that hangs in their frame."""
+    scene.camera = _add_camera(add, subject, toward_eye, size)
+    _add_light(add, toward_eye)
+    _add_sky(scene)
+    _configure_render(scene, size)
 
 
 def telling_moment(scene: Scene, plan: Plan, toward_eye: Floats) -> tuple[int, Floats]:
@@ -53,25 +65,28 @@ def telling_moment(scene: Scene, plan: Plan, toward_eye: Floats) -> tuple[int, F
     return animation.FIRST_FRAME + int(frames[best]), joints[best]
 
 
-def _add_camera(scene: Scene, subject: Floats, toward_eye: Floats) -> Object:
+def _add_camera(add: Adder, subject: Floats, toward_eye: Floats, size: tuple[int, int]) -> Object:
     """As near as it can be with all of the subject in the picture."""
     rotation = Vector(toward_eye).to_track_quat("Z", "Y")
     axes = np.array(rotation.to_matrix())
-    seen, slopes = subject @ axes, 0.9 * 18 / _LENS * np.array([1, SIZE[1] / SIZE[0]])
+    seen, slopes = subject @ axes, 0.9 * 18 / _LENS * np.array([1, size[1] / size[0]])
     upper = (seen[:, :2] + seen[:, 2:] * slopes).max(axis=0)
     lower = (seen[:, :2] - seen[:, 2:] * slopes).min(axis=0)
-    camera = objects.add_object(scene, _KIND, "Camera", bpy.data.cameras.new("Camera"))
+    camera = add("Camera", bpy.data.cameras.new("Camera"))
     camera.location = axes @ np.r_[(upper + lower) / 2, ((upper - lower) / (2 * slopes)).max()]
     camera.rotation_euler, camera.hide_select = rotation.to_euler(), False
     camera.data.lens, camera.data.clip_start, camera.data.display_size = _LENS, 0.01, 0.05
     return camera
 
 
-def _add_light(scene: Scene, toward_eye: Floats) -> None:
-    sun = objects.add_object(scene, _KIND, "Sun", bpy.data.lights.new("Sun", "SUN"))
+def _add_light(add: Adder, toward_eye: Floats) -> None:
+    sun = add("Sun", bpy.data.lights.new("Sun", "SUN"))
     toward_sun = pose(rpy=(0, 0, 0.7))[:3, :3] @ toward_eye + (0, 0, 0.8)
     sun.location, sun.rotation_euler = 2 * toward_sun, Vector(toward_sun).to_track_quat("Z", "Y").to_euler()
     sun.data.energy, sun.data.angle = 2.2, 0.5
+
+
+def _add_sky(scene: Scene) -> None:
     scene.world = bpy.data.worlds.new("Studio")
     if bpy.app.version < (5, 0):
         scene.world.use_nodes = True
@@ -79,10 +94,10 @@ def _add_light(scene: Scene, toward_eye: Floats) -> None:
     sky.inputs["Color"].default_value = (0.62, 0.65, 0.7, 1)
 
 
-def _configure_render(scene: Scene) -> None:
+def _configure_render(scene: Scene, size: tuple[int, int]) -> None:
     render = scene.render
     render.engine = "CYCLES"  # the others abort the process where there is no GPU context
-    render.resolution_x, render.resolution_y, render.resolution_percentage = *SIZE, 100
+    render.resolution_x, render.resolution_y, render.resolution_percentage = *size, 100
     render.image_settings.color_mode, render.image_settings.compression, render.dither_intensity = (
         "RGB",
         60,

@@ -1,6 +1,6 @@
 """Point the 3D views at things."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import bpy
@@ -8,12 +8,15 @@ from bpy.types import Area, Object, SpaceView3D
 from mathutils import Matrix, Vector
 
 DISTANCE = 2.6  # from the eye to what is framed, in its radii, with a 50 mm lens
+EVEN_LIGHT = "paint.sl"  # Blender's default one darkens a colour until it passes for another
 
 
 def show_colour_attributes() -> None:
     """Solid shading shows them only when it is told to."""
     for space in _spaces():
         space.shading.color_type = "VERTEX"
+        if space.shading.light == "STUDIO" and space.shading.studio_light == "Default":
+            space.shading.studio_light = EVEN_LIGHT
 
 
 def clear_clutter() -> None:
@@ -52,9 +55,11 @@ def frame(to_world: Any, centre: Any, radius: float, toward_eye: Any = None) -> 
         space.clip_end = max(space.clip_end, view.view_distance * 20)
 
 
-def frame_object(item: Object, margin: float = 1.3) -> None:
-    lower, upper = (item.matrix_world @ Vector(item.bound_box[corner]) for corner in (0, 6))
-    frame(Matrix(), (lower + upper) / 2, margin * (upper - lower).length / 2)
+def frame_objects(items: Sequence[Object], margin: float = 1.3) -> None:
+    ends = [[item.matrix_world @ Vector(item.bound_box[corner]) for corner in (0, 6)] for item in items]
+    centre = sum((lower + upper for lower, upper in ends), Vector()) / (2 * len(ends))
+    radius = max(((lower + upper) / 2 - centre).length + (upper - lower).length / 2 for lower, upper in ends)
+    frame(Matrix(), centre, margin * radius)
 
 
 def point_under(area: Area, pixel: tuple[int, int], item: Object) -> Vector | None:

@@ -16,7 +16,7 @@ from ...core.outputs.review.edits import Edit, onto_surface
 from ...core.runtime.arrays import Floats
 from ..reading import shapes
 from ..stored import lookup
-from . import materials, objects, results
+from . import materials, objects, results, skins
 
 KIND = "viewpoint"
 _NEW = -1
@@ -85,7 +85,7 @@ def _add_handle(
 
 
 def _pin(plan: Plan) -> bpy.types.Mesh:
-    radius, top = results.line_radius(plan), np.array([0, 0, results.ray_length(plan)])
+    radius, top = skins.line_radius(plan.part.mesh), np.array([0, 0, results.ray_length(plan)])
     head = convex_hull(top + cone_directions(80, np.pi) * 3 * radius)
     data = objects.mesh_data("Viewpoint", joined([cylinder((0, 0, 0), top, radius, sides=12), head]))
     data.materials.append(materials.plain(drawings.RAY_COLOURS["direct"]))

@@ -6,12 +6,11 @@ from typing import Any
 
 import bpy
 from bpy import props
-from bpy.types import Collection, Context, Object, PropertyGroup
+from bpy.types import Collection, Context, Object, PropertyGroup, Scene
 
-from ..drawing import view
 from ..stored import lookup, settings
 from ..stored.robot_state import DepowderRobot, DepowderTouch
-from . import watcher
+from . import copies, watcher
 from .routing_properties import DepowderRouting
 
 _items: dict[tuple[str, ...], list[tuple[str, str, str]]] = {}  # Blender borrows the strings
@@ -34,28 +33,45 @@ def _layer_items(state: PropertyGroup, context: Context) -> list[tuple[str, str,
 
 
 def _show_layer(state: PropertyGroup, context: Context) -> None:
-    from ..drawing.results import show_scan
+    from ..drawing.results import show_layer
 
-    show_scan(state.id_data, state.layer == lookup.PLAIN)
-    for surface in lookup.generated(state.id_data, "surface"):
-        colours = surface.data.color_attributes
-        surface.hide_viewport = surface.hide_render = state.layer not in colours
-        if state.layer in colours:
-            colours.active_color_name = colours.default_color_name = state.layer
-            surface.data.update()
-            view.show_colour_attributes()
+    copies.separate(state.id_data)
+    show_layer(state.id_data)
+    if state.check.shown:
+        state.check.shown = False
 
 
 def _show_drawing(drawing: PropertyGroup, context: Context) -> None:
+    copies.separate(drawing.id_data)
     if drawing.object is not None:
         drawing.object.hide_viewport = drawing.object.hide_render = not drawing.shown
 
 
-def _frame_problem(state: PropertyGroup, context: Context) -> None:
+def _show_problem(state: PropertyGroup, context: Context) -> None:
     if 0 <= state.problem_index < len(state.problems):
-        from ..drawing.problems import frame_problem
+        from ..drawing.problems import show_problem
 
-        frame_problem(state.id_data, state.problem_index)
+        copies.separate(state.id_data)
+        show_problem(state.id_data, state.problem_index)
+
+
+def _show_hidden_area(check: PropertyGroup, context: Context) -> None:
+    if 0 <= check.problem_index < len(check.problems):
+        from ..drawing.problems import show_hidden_area
+
+        copies.separate(check.id_data)
+        show_hidden_area(check.id_data, check.problem_index)
+
+
+def _show_check(check: PropertyGroup, context: Context) -> None:
+    copies.separate(check.id_data)
+    watcher.look_soon()
+
+
+def _problem_index(update: Any) -> Any:
+    return props.IntProperty(
+        name="Problem Spot", description="Click to look at it", default=-1, options=set(), update=update
+    )
 
 
 class DepowderDrawing(PropertyGroup):
@@ -70,6 +86,38 @@ class DepowderProblem(PropertyGroup):
     point: props.FloatVectorProperty()
     normal: props.FloatVectorProperty()
     area: props.FloatProperty()
+    spot: props.IntProperty(default=-2)  # the number that its faces have on the skin
+
+
+class DepowderCheck(PropertyGroup):
+    """The last check of a design."""
+
+    part: props.PointerProperty(type=Object)
+    key: props.StringProperty()  # the part's `design_key` at that time
+    summary: props.StringProperty()
+    shown: props.BoolProperty(
+        name="Show",
+        description="Colour the part by what any jet can reach",
+        options=set(),
+        update=_show_check,
+    )
+    problems: props.CollectionProperty(type=DepowderProblem)
+    problem_index: _problem_index(_show_hidden_area)
+
+
+class DepowderBuildRow(PropertyGroup):
+    """One part of a whole build. Its name is the part's."""
+
+    part: props.PointerProperty(type=Object)
+    key: props.StringProperty()  # the part's `build_key` when it was planned
+    stale: props.BoolProperty()
+    headline: props.StringProperty()  # from here to `failure` it is a `BuildRow`
+    cleanable: props.BoolProperty()
+    cleaned: props.StringProperty()
+    cycle_time: props.FloatProperty()
+    plan_text: props.StringProperty()
+    failure: props.StringProperty()
+    opened: props.PointerProperty(type=Scene)  # where its plan is on show
 
 
 class DepowderScene(PropertyGroup):
@@ -98,13 +146,13 @@ class DepowderScene(PropertyGroup):
     layer: props.EnumProperty(name="Colour", items=_layer_items, options=set(), update=_show_layer)
     drawings: props.CollectionProperty(type=DepowderDrawing)
     problems: props.CollectionProperty(type=DepowderProblem)
-    problem_index: props.IntProperty(
-        name="Problem Spot",
-        description="Click to look at it",
-        default=-1,
-        options=set(),
-        update=_frame_problem,
-    )
+    problem_index: _problem_index(_show_problem)
+    absent: props.CollectionProperty(type=PropertyGroup)  # names of objects that are not in the real cell
+
+    check: props.PointerProperty(type=DepowderCheck)
+    build: props.CollectionProperty(type=DepowderBuildRow)
+    build_index: props.IntProperty(name="Part", default=-1, options=set())
+    build_scene: props.PointerProperty(type=Scene)  # the one whose build this scene's plan is from
 
 
 @contextmanager
@@ -114,7 +162,7 @@ def registered() -> Iterator[None]:
         if not hasattr(bpy.types.Scene, "depowder"):
             groups = list(settings.property_groups(_setting_changed))
             parts = DepowderDrawing, DepowderProblem, DepowderTouch, DepowderRobot, DepowderRouting
-            for group in (*groups, *parts, DepowderScene):
+            for group in (*groups, *parts, DepowderCheck, DepowderBuildRow, DepowderScene):
                 bpy.utils.register_class(group)
                 undo.callback(bpy.utils.unregister_class, group)
             for owner, name, group in (

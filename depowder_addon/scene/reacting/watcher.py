@@ -4,16 +4,19 @@ That is between undo steps, where no object may be made or removed: Blender's un
 it, and crash. So `rebuild` is called only by what Blender follows with a step: an operator, or a setting.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import bpy
 from bpy.app import handlers
-from bpy.types import Scene, Window
+from bpy.types import Object, Scene, Window
 
 from ...core.runtime.errors import DepowderError
 from ..drawing import view
 from ..stored import lookup
+from ..stored.settings import read_settings, read_values
+from . import copies
 
 _QUIET = 0.25  # seconds without an edit
 _DRAGS = ("TRANSFORM", "OBJECT", "GIZMO", "PAINT", "SCULPT")
@@ -21,22 +24,34 @@ _HANDLERS = ("depsgraph_update_post", "undo_post", "redo_post", "load_post")
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Status:
     stale: str = ""  # why the plan is out of date
     fault: str = ""  # why the cell can't be drawn
+    altered: bool = False  # a body of the cell was changed by hand
+    hits: tuple[str, ...] = ()  # the names of the bystanders that the motion hits
+    check_stale: bool = False
+    marked: tuple[tuple[str, float], ...] = ()  # each `FaceRole`'s name with its area, in square metres
 
 
-_verdicts: dict[int, Verdict] = {}
+_statuses: dict[int, Status] = {}
 _faults: dict[int, str] = {}
+_edited: set[str] = set()  # names of objects, since the last look
+_build_terms: dict[int, object] = {}
 
 
-def verdict_on(scene: Scene) -> Verdict:
+def status_of(scene: Scene) -> Status:
     """As of the last look, which is good enough to draw. To decide anything, ask `why_stale`."""
-    return _verdicts.get(scene.session_uid, Verdict())
+    return _statuses.get(scene.session_uid, Status())
 
 
 @handlers.persistent
-def look_soon(*_: Any) -> None:
+def look_soon(*given: Any) -> None:
+    if given and isinstance(depsgraph := given[-1], bpy.types.Depsgraph):
+        _edited.update(
+            each.id.name
+            for each in depsgraph.updates
+            if each.is_updated_geometry or each.is_updated_transform
+        )
     _stop_timer()
     if not bpy.app.background:
         bpy.app.timers.register(_look_when_idle, first_interval=_QUIET)
@@ -49,9 +64,10 @@ def is_busy(window: Window) -> bool:
 
 
 def rebuild(scene: Scene) -> None:
-    """Bring the cell into line with the settings. If that can't be done, the verdict will say why."""
+    """Bring the cell into line with the settings. If that can't be done, the status will say why."""
     if scene != bpy.context.scene or bpy.context.mode != "OBJECT" or lookup.why_no_cell(scene):
         return
+    copies.separate(scene)
     from ..drawing.cell import refresh_cell
 
     try:
@@ -62,32 +78,100 @@ def rebuild(scene: Scene) -> None:
 
 
 def look(scene: Scene) -> None:
-    from ..drawing.cell import follow_part, is_built
-    from ..reading.staleness import why_stale
-    from ..stored.settings import read_settings
+    from ..drawing import animation, cell, checks, objects
+    from ..reading import alterations, bystanders, staleness
 
-    editing, fault = bpy.context.mode != "OBJECT", ""
-    # The plan's colours would cover the faces that are being worked on.
-    for item in lookup.generated(scene, "surface", "drawing"):
-        if item.get("stood_aside", False) != editing and item.name in bpy.context.view_layer.objects:
-            item["stood_aside"] = editing
-            item.hide_set(editing)
-    if editing:
+    if lookup.why_too_new(scene):
         return
-    if not lookup.why_no_cell(scene):
+    of_plan = lookup.generated(scene, "surface", "surface spot", "drawing")
+    if bpy.context.mode != "OBJECT":
+        # The colours would cover the faces that are being worked on.
+        objects.stand_aside(of_plan, True)
+        checks.set_check_shown(scene, False)
+        _statuses[scene.session_uid] = replace(status_of(scene), marked=_look_at_marks(scene))
+        return
+    marked, fault, hits = _look_at_marks(scene), "", []
+    planned, has_cell = lookup.has_plan(scene), not lookup.why_no_cell(scene)
+    change = staleness.change_since(scene, scene.depowder.fingerprint) if planned else staleness.Change()
+    animation.follow_frame_rate(scene)
+    if has_cell:
         try:
-            follow_part(scene)
-            fault = "" if is_built(scene, read_settings(scene)) else _faults.get(scene.session_uid, "")
+            cell.follow_part(scene, planned and not change.text)
+            fault = "" if cell.is_built(scene, read_settings(scene)) else _faults.get(scene.session_uid, "")
+            hits = [] if change.text else bystanders.hit_bystanders(scene)
         except DepowderError as error:
             fault = str(error)
-    _verdicts[scene.session_uid] = Verdict(why_stale(scene) if lookup.has_plan(scene) else "", fault)
+    check_stale = _is_check_stale(scene)
+    checking = bool(lookup.check_of(scene)) and scene.depowder.check.shown and not check_stale
+    checks.set_check_shown(scene, checking)
+    objects.stand_aside(
+        of_plan, change.of_part or (checking and scene.depowder.check.part == scene.depowder.part)
+    )
+    _look_at_build(scene)
+    altered, names = alterations.altered_body(scene) is not None, tuple(item.name for item in hits)
+    _statuses[scene.session_uid] = Status(change.text, fault, altered, names, check_stale, marked)
+
+
+def _look_at_marks(scene: Scene) -> tuple[tuple[str, float], ...]:
+    from ...core.model.part import FaceRole
+    from ..reading import marks, shapes
+
+    part = lookup.part_of(scene)
+    if (
+        part is None
+        or part.type != "MESH"
+        or lookup.MARKS not in part.data.color_attributes
+        or part.mode == "EDIT"
+    ):
+        return ()
+    marks.show_what_counts(part.data)
+    try:
+        shape = shapes.read_shape(part)
+    except DepowderError:
+        return ()
+    areas = shape.mesh.transformed(shapes.to_base(scene, shape)).areas
+    return tuple(
+        (role.name, float(areas[shape.roles == role].sum())) for role in (FaceRole.SKIP, FaceRole.PROTECT)
+    )
+
+
+def _is_check_stale(scene: Scene) -> bool:
+    from ..reading.orders import design_key
+
+    check = scene.depowder.check
+    return bool(lookup.check_of(scene)) and _key(design_key, scene, check.part) != check.key
+
+
+def _look_at_build(scene: Scene) -> None:
+    """A build may be large, so a part is read only if it, a setting or an obstacle was edited."""
+    from ..reading.orders import build_key
+
+    obstacles = [item.name for item in lookup.obstacles_of(scene)]
+    terms = (read_values(scene), obstacles) if scene.depowder.build else None
+    every = _build_terms.get(scene.session_uid) != terms or not _edited.isdisjoint(obstacles)
+    for row in scene.depowder.build:
+        if every or row.part is None or row.part.name in _edited:
+            stale = _key(build_key, scene, row.part) != row.key
+            if row.stale != stale:  # a write would bring on another look
+                row.stale = stale
+    _build_terms[scene.session_uid] = terms
+    _edited.clear()
+
+
+def _key(read: Callable[[Scene, Object], str], scene: Scene, item: Object | None) -> str:
+    try:
+        return read(scene, item) if item is not None and scene in item.users_scene else ""
+    except DepowderError:
+        return ""
 
 
 def _look_when_idle() -> float | None:
     for window in bpy.context.window_manager.windows:
         if is_busy(window):
             return _QUIET
-        if lookup.was_set_up(window.scene):
+        if lookup.is_bare_copy(window.scene):
+            copies.forget(window.scene)
+        if lookup.was_set_up(window.scene) or lookup.check_of(window.scene) or window.scene.depowder.build:
             with bpy.context.temp_override(window=window):
                 look(window.scene)
     view.redraw()
@@ -109,5 +193,6 @@ def unregister() -> None:
     for name in _HANDLERS:
         getattr(handlers, name).remove(look_soon)
     _stop_timer()
-    _verdicts.clear()
+    _statuses.clear()
     _faults.clear()
+    _build_terms.clear()

@@ -10,19 +10,36 @@ from bpy.types import Attribute, Mesh, ToolSettings, bpy_prop_collection
 
 from ...core.model.part import FaceRole
 from ...core.outputs.review import palette
-from ...core.runtime.arrays import Ints
+from ...core.runtime.arrays import Floats, Ints
 from ..stored.lookup import MARKS
 
 COLOURS = {FaceRole[name]: colour for name, colour in palette.MARKS.items()}
+_ROUNDING = 0.01  # of a colour that is stored in bytes
 
 
 def read_roles(data: Mesh) -> Ints:
-    """For each loop triangle, the role whose colour is nearest to its polygon's."""
-    attribute = data.color_attributes.get(MARKS)
-    if attribute is None or not data.polygons:
+    """For each loop triangle, its polygon's role."""
+    if MARKS not in data.color_attributes or not data.polygons:
         return np.zeros(len(data.loop_triangles), np.uint8)
-    colours = np.empty((len(attribute.data), 4), np.float32)
-    attribute.data.foreach_get("color_srgb", colours.ravel())
+    return _polygon_roles(data)[_integers(data.loop_triangles, "polygon_index")]
+
+
+def show_what_counts(data: Mesh) -> None:
+    """Give each face its role's plain colour: a brush's soft rim tints faces that it does not mark."""
+    attribute = data.color_attributes.get(MARKS)
+    if attribute is None or attribute.domain != "CORNER" or not data.polygons or data.library:
+        return
+    plain = np.array([(*COLOURS.get(role, palette.WHITE), 1) for role in FaceRole], np.float32)
+    wanted = np.repeat(plain[_polygon_roles(data)], _integers(data.polygons, "loop_total"), axis=0)
+    if np.abs(wanted - _colours(attribute)).max() > _ROUNDING:
+        attribute.data.foreach_set("color_srgb", wanted.ravel())
+        data.update()
+
+
+def _polygon_roles(data: Mesh) -> Ints:
+    """The role whose colour is nearest to each polygon's mean colour."""
+    attribute = data.color_attributes[MARKS]
+    colours = _colours(attribute)
     if attribute.domain == "POINT":
         colours = colours[_integers(data.loops, "vertex_index")]
     sums = np.add.reduceat(colours[:, :3], _integers(data.polygons, "loop_start"))
@@ -30,9 +47,13 @@ def read_roles(data: Mesh) -> Ints:
     # Black is what Blender gives faces that were joined in from a mesh without the attribute.
     choices = {(0.0, 0.0, 0.0): FaceRole.WORK} | {colour: role for role, colour in COLOURS.items()}
     nearest = np.linalg.norm(means[:, None] - list(choices), axis=2).argmin(axis=1)
-    return np.array(list(choices.values()), np.uint8)[nearest][
-        _integers(data.loop_triangles, "polygon_index")
-    ]
+    return np.array(list(choices.values()), np.uint8)[nearest]
+
+
+def _colours(attribute: Attribute) -> Floats:
+    colours = np.empty((len(attribute.data), 4), np.float32)
+    attribute.data.foreach_get("color_srgb", colours.ravel())
+    return colours
 
 
 def activate(data: Mesh) -> Attribute:

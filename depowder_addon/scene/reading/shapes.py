@@ -38,7 +38,12 @@ def to_base(scene: Scene, shape: Shape) -> Floats:
 
 
 def read_part(scene: Scene) -> Shape:
-    shape = read_shape(scene.depowder.part)
+    return read_solid(scene.depowder.part)
+
+
+def read_solid(item: Object) -> Shape:
+    """An `InputError` unless it could be planned."""
+    shape = read_shape(item)
     if not len(shape.mesh.vertices):
         raise InputError(f"“{shape.name}” is empty. Select a part that has geometry.")
     if not np.isfinite(shape.mesh.bounds).all():
@@ -62,7 +67,7 @@ def read_shape(item: Object) -> Shape:
     evaluated = _evaluated(item)
     to_world = np.array(evaluated.matrix_world)
     pieces = [_geometry(evaluated)]
-    if item.is_instancer or any(modifier.type == "NODES" for modifier in item.modifiers):
+    if has_instances(item):
         if not item.visible_get():  # Blender lists the instances of visible objects only
             raise InputError(f"“{item.name}” is hidden, so its instances can't be read. Unhide it.")
         for instance in _depsgraph().object_instances:
@@ -71,6 +76,10 @@ def read_shape(item: Object) -> Shape:
                 pieces.append((mesh.transformed(np.linalg.pinv(to_world) @ instance.matrix_world), roles))
     meshes, all_roles = zip(*pieces, strict=True)
     return Shape(item.name, joined(meshes), np.concatenate(all_roles), to_world)
+
+
+def has_instances(item: Object) -> bool:
+    return bool(item.is_instancer) or any(modifier.type == "NODES" for modifier in item.modifiers)
 
 
 def _depsgraph() -> Depsgraph:
@@ -85,19 +94,19 @@ def _evaluated(item: Object) -> Object:
 def _geometry(item: Object) -> tuple[Mesh, Ints]:
     no_faces, no_roles = np.zeros((0, 3), np.int64), np.zeros(0, np.uint8)
     if item.type == "POINTCLOUD":
-        return Mesh(_positions(item.data), no_faces), no_roles
+        return Mesh(positions(item.data), no_faces), no_roles
     data = item.to_mesh() if item.type in lookup.SOLIDS else None
     if data is None:
         return Mesh(np.zeros((0, 3)), no_faces), no_roles
     try:
         faces = np.empty(3 * len(data.loop_triangles), np.int32)
         data.loop_triangles.foreach_get("vertices", faces)
-        return Mesh(_positions(data), faces.astype(np.int64)), marks.read_roles(data)
+        return Mesh(positions(data), faces.astype(np.int64)), marks.read_roles(data)
     finally:
         item.to_mesh_clear()
 
 
-def _positions(data: bpy.types.Mesh | bpy.types.PointCloud) -> Floats:
+def positions(data: bpy.types.Mesh | bpy.types.PointCloud) -> Floats:
     if "position" not in data.attributes:
         return np.zeros((0, 3))
     stored = data.attributes["position"].data

@@ -1,22 +1,27 @@
 """Whether the scene is still the one that the plan was made from."""
 
-import hashlib
 import json
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from bpy.types import Scene
 
 from ...core.model.sources import file_digest
 from ...core.runtime.errors import DepowderError
-from ...core.settings import STRATEGIES
+from ...core.settings import STRATEGIES, Settings
 from ..stored import lookup
 from ..stored.settings import label_of, named_files, read_values
 from . import shapes
+from .alterations import altered_body
+from .likeness import alike, describe
 from .routing_layout import layout_digest
 
-_TOLERANCE = 1e-5  # metres: single precision moves things this little when all are moved together
+
+@dataclass(frozen=True)
+class Change:
+    text: str = ""  # none if nothing has changed
+    of_part: bool = False  # so the plan's colours no longer lie on it
 
 
 def fingerprint(scene: Scene) -> str:
@@ -38,52 +43,52 @@ def fingerprint(scene: Scene) -> str:
     )
 
 
+def with_values(earlier: str, values: dict[str, Any]) -> str:
+    """That fingerprint, had these settings been chosen."""
+    then = json.loads(earlier)
+    return json.dumps(then | {"settings": then["settings"] | values})
+
+
 def why_stale(scene: Scene) -> str:
     """ "" if the plan is current. Ask this, not the watcher, before a plan is exported or sent."""
-    return change_since(scene, scene.depowder.fingerprint)
+    return change_since(scene, scene.depowder.fingerprint).text
 
 
-def change_since(scene: Scene, earlier: str) -> str:
+def change_since(scene: Scene, earlier: str) -> Change:
     """What has changed since that fingerprint was taken."""
     if reason := lookup.why_no_cell(scene):
-        return reason
+        return Change(reason, of_part=lookup.part_of(scene) is None)
     try:
         then, now = json.loads(earlier or "{}"), json.loads(fingerprint(scene))
     except DepowderError as error:
-        return str(error)
+        return Change(str(error))
     if not then:
-        return "The plan was not made from this scene"
+        return Change("The plan was not made from this scene")
     if "layout" in then and then["layout"] != layout_digest(scene):
-        return "The routing layout or its settings have changed"
-    if then["part"]["digest"] != now["part"]["digest"]:
-        return "The part's shape or marks have changed"
-    if not _same(then["part"], now["part"]):
-        return "The part or the arm has moved"
+        return Change("The routing layout or its settings have changed")
+    if not alike(then["part"], now["part"]):
+        moved = then["part"]["digest"] == now["part"]["digest"]
+        return Change(
+            "The part or the arm has moved" if moved else "The part's shape or marks have changed", True
+        )
     before, after = then["obstacles"], now["obstacles"]
     if len(before) != len(after) or not all(
-        any(_same(one, other) for other in others)
+        any(alike(one, other) for other in others)
         for ones, others in ((before, after), (after, before))
         for one in ones
     ):
-        return "The obstacles have changed"
-    # A setting that a later release adds leaves older plans current.
-    changed = [key for key, value in now["settings"].items() if then["settings"].get(key, value) != value]
-    if changed:
-        return f"The setting “{label_of('strategy' if 'strategy' in changed else changed[0])}” has changed"
-    return ""
+        return Change("The obstacles have changed")
+    # A setting that a later release adds leaves older plans current, while it has its default.
+    earlier_values = json.loads(json.dumps(Settings.of({"strategy": now["settings"]["strategy"]}).values()))
+    earlier_values |= then["settings"]
+    if changed := [key for key, value in now["settings"].items() if earlier_values[key] != value]:
+        return Change(
+            f"The setting “{label_of('strategy' if 'strategy' in changed else changed[0])}” has changed"
+        )
+    if body := altered_body(scene):
+        return Change(f"“{body.name}” was changed by hand, which plans don't see")
+    return Change()
 
 
 def _describe(scene: Scene, shape: shapes.Shape) -> dict[str, Any]:
-    digest = hashlib.sha256()
-    for array in (shape.mesh.vertices, shape.mesh.faces, shape.roles):
-        digest.update(array.tobytes())
-    corners = np.where(np.r_[np.zeros((1, 3)), np.eye(3)], *shape.mesh.bounds[::-1])
-    matrix = shapes.to_base(scene, shape)
-    return {
-        "digest": digest.hexdigest(),
-        "corners": (corners @ matrix[:3, :3].T + matrix[:3, 3]).round(7).tolist(),
-    }
-
-
-def _same(one: dict[str, Any], other: dict[str, Any]) -> bool:
-    return one["digest"] == other["digest"] and np.allclose(one["corners"], other["corners"], 0, _TOLERANCE)
+    return describe(shape, shapes.to_base(scene, shape))

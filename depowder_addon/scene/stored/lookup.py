@@ -1,14 +1,18 @@
 """Quick questions about a scene, for `poll` and `draw`. Each `why_` function gives "" if all is well."""
 
+from collections.abc import Sequence
+
+import bpy
 from bpy.types import Context, Object, Scene
 
-from .summary import Summary, parse_summary
+from .summary import CheckSummary, Summary, parse_check, parse_summary
 
-VERSION = 1  # of what is stored in a .blend
+VERSION = 2  # of what is stored in a .blend
 KIND = "depowder_kind"  # the custom property that marks an object as generated
 MARKS = "Depowder Marks"  # the part's colour attribute for faces to skip or protect
 PLAIN = "PLAIN"  # the choice of no layer
 SOLIDS = ("MESH", "CURVE", "SURFACE", "FONT", "META")
+HITS_CURE = "Click Avoid and plan again, or Ignore what is not in the real cell"
 
 
 def part_of(scene: Scene) -> Object | None:
@@ -22,7 +26,7 @@ def rig_of(scene: Scene) -> Object | None:
 
 def generated(scene: Scene, *kinds: str) -> list[Object]:
     """Our objects of these kinds. One that the user has moved out of our collection is theirs."""
-    collection = scene.depowder.collection
+    collection = None if is_bare_copy(scene) else scene.depowder.collection
     return [item for item in collection.all_objects if item.get(KIND) in kinds] if collection else []
 
 
@@ -42,11 +46,53 @@ def metres_per_unit(scene: Scene) -> float:
 
 
 def was_set_up(scene: Scene) -> bool:
-    return bool(scene.depowder.version)
+    return bool(scene.depowder.version) and not is_bare_copy(scene)
+
+
+def sharers(scene: Scene) -> list[Scene]:
+    """The other scenes that point at this one's generated objects, as a new copy of it does."""
+    ours = scene.depowder.collection
+    return (
+        [other for other in bpy.data.scenes if other != scene and other.depowder.collection == ours]
+        if ours
+        else []
+    )
+
+
+def shows_collection(scene: Scene) -> bool:
+    return scene.depowder.collection in scene.collection.children_recursive
+
+
+def is_bare_copy(scene: Scene) -> bool:
+    """It was made from another scene without that one's objects, so the cell and the plan are not its own."""
+    return any(map(shows_collection, sharers(scene))) and not shows_collection(scene)
+
+
+def is_startup_cube(item: Object) -> bool:
+    """Blender's own, untouched."""
+    return (
+        item.type == "MESH"
+        and item.name in ("Cube", bpy.app.translations.pgettext_data("Cube"))
+        and not bpy.data.filepath
+        and not item.modifiers
+        and item.matrix_world.is_identity
+        and [abs(x) for vertex in item.data.vertices[:9] for x in vertex.co] == [1.0] * 24
+    )
+
+
+def check_of(scene: Scene) -> CheckSummary | None:
+    """The last check of a design, while its colours are in the scene."""
+    text = scene.depowder.check.summary
+    return parse_check(text) if text and generated(scene, "check") and not why_too_new(scene) else None
+
+
+def build_scene_of(scene: Scene) -> Scene:
+    """The one whose build this scene shows."""
+    return scene if scene.depowder.build or scene.depowder.build_scene is None else scene.depowder.build_scene
 
 
 def has_plan(scene: Scene) -> bool:
-    return bool(scene.depowder.summary) and not why_too_new(scene)
+    return bool(scene.depowder.summary) and not why_too_new(scene) and not is_bare_copy(scene)
 
 
 def summary_of(scene: Scene) -> Summary:
@@ -106,6 +152,11 @@ def why_not_object_mode(context: Context) -> str:
     if context.mode == "OBJECT":
         return ""
     return "Leave Edit Mode first" if context.mode.startswith("EDIT") else "Go back to Object Mode first"
+
+
+def describe_hits(names: Sequence[str]) -> str:
+    listed = [f"“{name}”" for name in names[:3]] + [f"{len(names) - 3} more"] * (len(names) > 3)
+    return f"The motion hits {' and '.join(filter(None, (', '.join(listed[:-1]), listed[-1])))}."
 
 
 def _if_present(scene: Scene, item: Object | None) -> Object | None:

@@ -16,6 +16,8 @@ class Summary:
     viewpoints: int = 0
     moves: bool = False  # it has a trajectory
     steps: list[str] | None = None  # a routing plan's, for a person
+    outcome_layer: str = ""  # the one that shows what is left undone
+    cures: dict[str, list[str]] = field(default_factory=dict)  # for each problem's name, the `Cure`s' names
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))
@@ -29,6 +31,26 @@ def parse_summary(text: str) -> Summary:
 
 def _from_version_1(stored: dict[str, Any]) -> dict[str, Any]:
     """It kept a routing plan's steps at the end of the notes, and their number among the figures."""
+    stored["outcome_layer"] = next(
+        (name for name in stored.get("legends", ()) if name in ("Missed", "Coverage")), ""
+    )
     if (count := stored.get("figures", {}).get("moves")) is None:
         return stored
     return stored | {"steps": stored["notes"][len(stored["notes"]) - int(count[1]) :]}
+
+
+@dataclass(frozen=True)
+class CheckSummary:
+    cleanable: bool
+    headline: str
+    verdict: str
+    figures: list[tuple[str, str]]
+    legend: list[dict[str, Any]]
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+
+@lru_cache(maxsize=4)
+def parse_check(text: str) -> CheckSummary:
+    return CheckSummary(**json.loads(text))

@@ -12,6 +12,7 @@ from depowder_addon.core.model.findings import Curves, Findings, Problem
 from depowder_addon.core.outputs.report import report_html
 from depowder_addon.core.outputs.report.joint_plots import outline
 from depowder_addon.core.outputs.report.thinning import thinned
+from depowder_addon.core.outputs.review.reasons import reason_for
 from tests.made_plans import made_plan
 
 
@@ -26,7 +27,9 @@ def rows(page, table):
 def test_it_leads_with_the_figures_and_tells_what_was_missed_and_changed():
     page = parsed(made_plan())
     assert page.xpath("//header//dd/text()")[:3] == ["83.3 %", "0.20 s", "3.1 mm"]
-    assert rows(page, "problems") == [["1", "16.0 cm²", "hidden", "240, 200, 80 mm"]]
+    assert rows(page, "problems") == [
+        ["1", "16.0 cm²", "hidden", "240, 200, 80 mm", reason_for("hidden").advice]
+    ]
     assert [row[:2] for row in rows(page, "changed")] == [
         ["cell.obstacles", "wall.stl"],
         ["jet.standoff", "60 mm"],
@@ -34,9 +37,18 @@ def test_it_leads_with_the_figures_and_tells_what_was_missed_and_changed():
     assert len(page.xpath("//figure//path[@class='curve']")) == 6
 
 
-def test_it_opens_with_the_first_curve_and_those_with_arrows():
+def test_it_opens_with_its_warnings_and_what_was_missed():
+    plan = made_plan()
+    page = parsed(replace(plan, outcome=plan.outcome + Findings(warnings=("It holds nothing.",))))
+    assert page.xpath("//header/following-sibling::*[1][@role='alert']/p/text()") == ["It holds nothing."]
+    assert page.text_content().count("It holds nothing.") == 1
+    assert page.xpath("//label[input[@name='layer' and @checked]]/text()") == ["Missed"]
+    assert not page.xpath("//input[@checked and starts-with(@name, 'drawing')]")
+
+
+def test_with_nothing_missed_to_show_it_opens_with_the_first_curve_and_those_with_arrows():
     curves = tuple(Curves(name, (np.eye(3),), arrows=name == "Moves") for name in ("Route", "Graph", "Moves"))
-    page = parsed(replace(made_plan(), coverage=Findings(curves=curves)))
+    page = parsed(replace(made_plan(), coverage=Findings(curves=curves), outcome=Findings()))
     assert page.xpath("//label[input[@checked and starts-with(@name, 'drawing')]]/span/text()") == [
         "Route",
         "Moves",

@@ -10,6 +10,7 @@ from PIL import Image
 
 from depowder_addon.core.model.findings import Curves, Findings
 from depowder_addon.core.outputs import report
+from depowder_addon.core.outputs.report.view import BRASS
 from depowder_addon.core.outputs.report.view_data import motion
 from depowder_addon.core.outputs.review import palette
 from depowder_addon.core.robot.kinematics import tip_frames
@@ -70,9 +71,8 @@ def share_in(colour, pixels):
 
 def test_turning_the_part_shows_its_missed_underside(opened):
     page = opened(made_plan())
-    page.get_by_label("Missed", exact=True).check()
     start = picture(page)
-    assert share_in(palette.FAULTS[0], start) < 0.005
+    assert share_in(palette.RED, start) < 0.005
     assert page.locator(".legend:visible").inner_text().split() == [
         "Cleaned",
         "83.3",
@@ -87,17 +87,18 @@ def test_turning_the_part_shows_its_missed_underside(opened):
     page.mouse.down()
     page.mouse.move(box["x"] + 100, box["y"] + 120)
     page.mouse.up()
-    assert share_in(palette.FAULTS[0], picture(page)) > 0.05
+    assert share_in(palette.RED, picture(page)) > 0.05
 
     page.get_by_text("Reset view").click()
     assert np.abs(picture(page) - start).mean() < 0.002
     page.locator("#problems button").click()
-    assert share_in(palette.FAULTS[0], picture(page)) > 0.05
+    assert share_in(palette.RED, picture(page)) > 0.05
 
 
 def test_a_real_plan_shows_its_dose_and_plays(opened, real_plan):
     page = opened(real_plan)
-    assert sum(share_in(colour, picture(page)) for colour in palette.BANDS[4:]) > 0.02
+    page.get_by_label("Dose", exact=True).check()
+    assert sum(share_in(colour, picture(page)) for colour in palette.BANDS[3:]) > 0.02
     page.locator("#timeline").click()
     assert float(drawn(page).locator("#clock").inner_text().split()[0]) == pytest.approx(
         real_plan.trajectory.duration / 2, rel=0.02, abs=0.1
@@ -105,7 +106,7 @@ def test_a_real_plan_shows_its_dose_and_plays(opened, real_plan):
     nozzle = []
     for share in (0.2, 0.4, 0.6, 0.8):  # at any one moment it may be end-on, or behind the arm
         page.locator("#time").fill(str(round(share * real_plan.trajectory.duration)))
-        nozzle.append(share_in(palette.ORANGE, picture(page)))
+        nozzle.append(share_in(BRASS, picture(page)))
     assert max(nozzle) > 0.0005 and len(set(nozzle)) > 1
 
 

@@ -20,9 +20,10 @@ def report_html(plan: Plan) -> bytes:
     return page(
         plan.part.name,
         sections.heading(plan),
+        sections.warnings(plan),
         view(plan),
-        sections.notes(plan),
         sections.problems(plan),
+        sections.notes(plan),
         joint_plots(plan),
         sections.figures(plan),
         sections.settings(plan),

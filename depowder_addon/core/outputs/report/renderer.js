@@ -3,12 +3,14 @@
 const SOLID_SHADERS = [
   `layout(location = 0) in vec3 position;
   layout(location = 1) in vec3 colour;
+  layout(location = 2) in float cleanAt;
   uniform mat4 view;
   uniform vec3 extent;
+  uniform vec4 powder; // its colour, and the time
   out vec3 place, paint;
   void main() {
     place = (view * vec4(position, 1.0)).xyz;
-    paint = colour;
+    paint = powder.w < cleanAt ? powder.rgb : colour;
     gl_Position = vec4(place / extent, 1.0);
   }`,
   `in vec3 place, paint;
@@ -16,7 +18,7 @@ const SOLID_SHADERS = [
   void main() {
     vec3 normal = normalize(cross(dFdx(place), dFdy(place)));
     float key = max(dot(normal, normalize(vec3(-0.45, 0.6, 0.66))), 0.0);
-    result = vec4(paint * (0.46 + 0.22 * normal.z + 0.4 * key), 1.0);
+    result = vec4(paint * (0.58 + 0.14 * normal.z + 0.32 * key), 1.0);
   }`,
 ];
 
@@ -97,9 +99,14 @@ class Renderer {
   }
 
   // `colours` is an uploaded colour for each corner, or one colour for all.
-  drawSolid(corners, colours, frame = IDENTITY) {
+  // `powder` covers each corner until its time. `through` draws over whatever is in front.
+  drawSolid(corners, colours, frame = IDENTITY, { powder, through } = {}) {
     const { gl } = this;
-    this.use(this.solids, multiply(this.view, frame));
+    const uniform = this.use(this.solids, multiply(this.view, frame));
+    gl.uniform4fv(uniform("powder"), powder ? [...powder.colour, powder.now] : [0, 0, 0, 1]);
+    if (powder) this.feed(2, powder.times, 1, gl.FLOAT);
+    else gl.vertexAttrib1f(2, 0);
+    if (through) gl.clear(gl.DEPTH_BUFFER_BIT);
     this.feed(0, corners, 3, gl.FLOAT);
     if (colours.buffer) this.feed(1, colours, 3, gl.UNSIGNED_BYTE);
     else gl.vertexAttrib3fv(1, colours);
@@ -107,9 +114,9 @@ class Renderer {
   }
 
   // `lift` brings lines toward the eye, in metres, so that those on a surface show.
-  drawLines(segments, [red, green, blue, alpha = 1], width, lift = 0) {
+  drawLines(segments, [red, green, blue, alpha = 1], width, lift = 0, frame = IDENTITY) {
     const { gl } = this;
-    const uniform = this.use(this.lines, this.view);
+    const uniform = this.use(this.lines, multiply(this.view, frame));
     gl.uniform4f(uniform("colour"), red * alpha, green * alpha, blue * alpha, alpha);
     gl.uniform1f(uniform("radius"), width / 2);
     gl.uniform1f(uniform("lift"), lift * this.pixelsPerMetre);

@@ -8,11 +8,14 @@ from ...model.findings import Problem, describe_figure
 from ...model.plan import Plan
 from ...settings import Settings
 from ...settings.declaration import Declaration
+from ..review.cures import cures_for
+from ..review.reasons import Cure, reason_for
 from .markup import Markup, figure_list, table, tag
-from .wording import all_notes, described_figures, facts, place_of
+from .wording import described_figures, facts, place_of, plain_notes
 
 HEADLINES = 4
 PROBLEMS_LISTED = 12
+_CURES = {Cure.PLACEMENT: "a better placement", Cure.SET_UP: "another set-up", Cure.PATIENCE: "more patience"}
 
 
 def heading(plan: Plan) -> Markup:
@@ -23,8 +26,13 @@ def heading(plan: Plan) -> Markup:
     )
 
 
+def warnings(plan: Plan) -> Markup | None:
+    lines = plan.findings.warnings
+    return tag("section", *(tag("p", line) for line in lines), id="warnings", role="alert") if lines else None
+
+
 def notes(plan: Plan) -> Markup | None:
-    lines = all_notes(plan)
+    lines = plain_notes(plan)
     return (
         tag("section", tag("h2", "Notes"), tag("ul", *(tag("li", line) for line in lines))) if lines else None
     )
@@ -34,16 +42,19 @@ def problems(plan: Plan) -> Markup | None:
     found = plan.findings.problems
     if not found:
         return None
-    rows = [_problem_row(number, problem) for number, problem in enumerate(found[:PROBLEMS_LISTED], 1)]
+    rows = [
+        _problem_row(number, problem, plan.settings)
+        for number, problem in enumerate(found[:PROBLEMS_LISTED], 1)
+    ]
     rest: Counter[str] = Counter(problem.reason for problem in found[PROBLEMS_LISTED:])
     for reason, count in rest.most_common():
         area = sum(problem.area for problem in found[PROBLEMS_LISTED:] if problem.reason == reason)
-        cells = ("", describe_figure("area_m2", area)[1], reason, f"{count} smaller")
+        cells = ("", describe_figure("area_m2", area)[1], reason, f"{count} smaller", "")
         rows.append(tag("tr", *(tag("td", cell) for cell in cells), class_="quiet"))
     return tag(
         "section",
         tag("h2", "Missed areas"),
-        table(("Show", "Area", "Why", "Where, in the robot's Base frame"), rows, id="problems"),
+        table(("Show", "Area", "Why", "Where, in the robot's Base frame", "What helps"), rows, id="problems"),
     )
 
 
@@ -75,9 +86,11 @@ def settings(plan: Plan) -> Markup:
     )
 
 
-def _problem_row(number: int, problem: Problem) -> Markup:
+def _problem_row(number: int, problem: Problem, chosen: Settings) -> Markup:
     button = tag("button", number, class_="pin", data_problem=number - 1, aria_label=f"Show area {number}")
-    cells = (button, describe_figure("area_m2", problem.area)[1], problem.reason, place_of(problem))
+    cures = ", or ".join(_CURES[cure] for cure in cures_for(problem.reason, chosen)).capitalize()
+    helps = cures or reason_for(problem.reason).advice
+    cells = (button, describe_figure("area_m2", problem.area)[1], problem.reason, place_of(problem), helps)
     return tag("tr", *(tag("td", cell) for cell in cells))
 
 

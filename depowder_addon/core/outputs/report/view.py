@@ -5,28 +5,35 @@ from typing import Any
 
 import numpy as np
 
+from ...model.findings import Layer
 from ...model.plan import Plan
+from ...runtime.arrays import Ints
+from ..plan_file.packing import pack
 from ..review import drawings, palette
-from ..review.colouring import LegendEntry, colour_layer
+from ..review.colouring import LegendEntry, colour_plan, outcome_layer
+from ..review.powder import clean_times
+from ..review.reasons import reason_for
+from ..review.spots import spot_of_faces
 from . import view_data
 from .markup import Markup, tag
 from .sections import PROBLEMS_LISTED
 from .thinning import thinned
 
 MOST_FACES = 150_000
-STEEL = palette.from_hex("#b4bec8")
+STEEL, BRASS = palette.from_hex("#b4bec8"), palette.from_hex("#a07838")
 
 
 def view(plan: Plan) -> Markup:
     findings = plan.findings
     mesh, originals = thinned(plan.part.mesh, MOST_FACES)
-    colourings = [colour_layer(layer, plan.part) for layer in findings.layers]
+    colourings, outcome = colour_plan(plan), outcome_layer(plan)
+    first = list(colourings).index(outcome.name) if outcome else 0
     drawn = drawings.all_drawings(plan)
     data = {
         "part": view_data.solid(mesh) | {"colour": palette.PALE},
         "bounds": plan.part.mesh.bounds.tolist(),
         "standoff": plan.toolpath.standoff,
-        "layers": [view_data.face_colours(colouring.colours[originals]) for colouring in colourings],
+        "layers": [view_data.face_colours(colouring.colours[originals]) for colouring in colourings.values()],
         "drawings": [view_data.lines(drawing) for drawing in drawn],
         "moving": [
             view_data.moving_line(curves, palette.GREEN)
@@ -37,13 +44,15 @@ def view(plan: Plan) -> Markup:
         "problems": [
             [item.point.tolist(), item.normal.tolist()] for item in findings.problems[:PROBLEMS_LISTED]
         ],
+        "spots": outcome and _spots(plan, outcome, originals),
+        "powder": _powder(plan, originals),
         "motion": plan.cell and plan.trajectory and view_data.motion(plan.cell, plan.trajectory),
     }
     layers = [
-        tag("label", tag("input", type="radio", name="layer", value=index, checked=index == 0), layer.name)
-        for index, layer in enumerate(findings.layers)
+        tag("label", tag("input", type="radio", name="layer", value=index, checked=index == first), name)
+        for index, name in enumerate(colourings)
     ]
-    legends = [_legend(index, colouring.legend) for index, colouring in enumerate(colourings)]
+    legends = [_legend(index, each.legend, index == first) for index, each in enumerate(colourings.values())]
     controls = tag(
         "form",
         bool(layers)
@@ -89,6 +98,23 @@ def _stage(plan: Plan) -> Markup:
     )
 
 
+def _spots(plan: Plan, outcome: Layer, faces: Ints) -> dict[str, Any]:
+    """Each face's missed area, and for each listed problem its area and its colour."""
+    listed = plan.findings.problems[:PROBLEMS_LISTED]
+    spots, numbers = spot_of_faces(plan.part.mesh, outcome, listed)
+    colours = [reason_for(problem.reason).colour for problem in listed]
+    return {"faces": pack(spots[faces].astype(np.int32)), "numbers": numbers, "colours": colours}
+
+
+def _powder(plan: Plan, faces: Ints) -> dict[str, Any] | None:
+    times = clean_times(plan)
+    return (
+        None
+        if times is None
+        else {"times": pack(times[faces].round(1).astype(np.float32)), "colour": palette.POWDER}
+    )
+
+
 def _bodies(plan: Plan) -> list[dict[str, Any]]:
     bodies = [
         view_data.body(surface.mesh, palette.SKY, group=f"surface{index}")
@@ -101,14 +127,16 @@ def _bodies(plan: Plan) -> list[dict[str, Any]]:
             view_data.body(link.mesh, STEEL, frame, "arm") for frame, link in enumerate(cell.arm.links)
         ]
         tools = [body.mesh.transformed(cell.arm.flange) for body in (cell.tool.body, cell.tool.pad) if body]
-        bodies += [view_data.body(mesh, palette.ORANGE, 6, "arm") for mesh in tools]
+        bodies += [view_data.body(mesh, BRASS, 6, "arm") for mesh in tools]
     return bodies
 
 
 def _switches(plan: Plan, drawn: list[drawings.Drawing]) -> list[Markup]:
-    # All drawings at once would hide the part. The first, and those with arrows, show the work itself.
+    # Where there is an answer to show, the method's lines wait to be asked for. Elsewhere the first, and
+    # those with arrows, show the work itself.
+    method = plan.trajectory is None or outcome_layer(plan) is None
     switches = [
-        _switch(f"drawing{k}", item.name, k == 0 or item.arrows, (item.colour,))
+        _switch(f"drawing{k}", item.name, method and (k == 0 or item.arrows), (item.colour,))
         for k, item in enumerate(drawn)
     ]
     for index, surface in enumerate(plan.findings.surfaces):
@@ -127,7 +155,7 @@ def _switch(name: str, label: str, on: bool, colours: tuple[palette.Colour, ...]
     return tag("label", box, tag("span", label), _swatch(colours, "line") if colours else None)
 
 
-def _legend(index: int, entries: tuple[LegendEntry, ...]) -> Markup:
+def _legend(index: int, entries: tuple[LegendEntry, ...], shown: bool) -> Markup:
     items = (
         tag(
             "li",
@@ -137,7 +165,7 @@ def _legend(index: int, entries: tuple[LegendEntry, ...]) -> Markup:
         )
         for entry in entries
     )
-    return tag("ul", *items, class_="legend", data_layer=index, hidden=index > 0)
+    return tag("ul", *items, class_="legend", data_layer=index, hidden=not shown)
 
 
 def _share(share: float) -> Markup:

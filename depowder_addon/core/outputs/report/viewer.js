@@ -1,16 +1,21 @@
 // Joins the page's controls to the picture.
 
 const byId = (id) => document.getElementById(id);
-const JET_COLOUR = [0.34, 0.71, 0.91];
+const JET_COLOUR = [0.1, 0.84, 0.9];
+const TRAIL = [-2, 0.5]; // the seconds round the playhead in which the path is bright
+const TRAIL_STEP = 0.04;
 const SMALLEST_PINNED = 110; // the part's radius in pixels; numbers would hide a smaller one
 
 async function loadScene(data, renderer) {
   const each = (items, load) => Promise.all(items.map(load));
   const solid = async (item) => ({ ...item, corners: renderer.upload(await unpackCorners(item)) });
-  const { motion } = data;
+  const { motion, powder, spots } = data;
+  const corners = await unpackCorners(data.part);
   return {
     ...data,
-    part: await solid(data.part),
+    part: { ...data.part, corners: renderer.upload(corners) },
+    spots: spots && (await spotSolids(spots, corners, renderer)),
+    powder: powder && { ...powder, times: renderer.upload(atCorners(await unpack(powder.times))) },
     bodies: await each(data.bodies, solid),
     layers: await each(data.layers, async (layer) => renderer.upload(await unpackCornerColours(layer))),
     drawings: await each(data.drawings, async (item) => ({
@@ -27,6 +32,17 @@ async function loadScene(data, renderer) {
       valve: await unpack(motion.valve),
     },
   };
+}
+
+const atCorners = (values) => Float32Array.from({ length: 3 * values.length }, (_, k) => values[(k / 3) | 0]);
+
+// For each listed problem, its own triangles and its colour.
+async function spotSolids({ faces, numbers, colours }, corners, renderer) {
+  const areas = await unpack(faces);
+  return numbers.map((number, index) => ({
+    corners: renderer.upload(corners.filter((_, k) => areas[(k / 9) | 0] === number)),
+    colour: colours[index],
+  }));
 }
 
 // Lines every 50 mm at z = 0, under the arm's base and the part.
@@ -47,12 +63,26 @@ function lineAt({ times, lengths, segments }, when) {
   return segments.subarray(first, first + size(lengths[frame]));
 }
 
+// The segments of the tip's path round this time.
+function trailAt(motion, when) {
+  const tipAt = (time) => multiply(armAt(motion, Math.max(time, 0)).frames[6], motion.tip).slice(12, 15);
+  const segments = [];
+  for (let time = when + TRAIL[0]; time < when + TRAIL[1]; time += TRAIL_STEP) {
+    segments.push(...tipAt(time), ...tipAt(time + TRAIL_STEP), PLAIN);
+  }
+  return new Float32Array(segments);
+}
+
 class Viewer {
   constructor(canvas, renderer, scene) {
     Object.assign(this, { canvas, renderer, scene, controls: byId("controls") });
     this.orbit = new Orbit(canvas, scene.bounds, () => this.redraw());
     this.pins = scene.problems.map((_, index) => this.addPin(index));
-    this.controls.onchange = ({ target }) => (target.name === "arm" ? this.frame() : this.redraw());
+    this.controls.onchange = ({ target }) => {
+      if (target.name === "layer") this.powdered = false;
+      this.choose(null);
+      if (target.name === "arm") this.frame();
+    };
     byId("reset").onclick = () => this.frame();
     new ResizeObserver(() => this.redraw()).observe(canvas);
     if (scene.motion) this.addPlayer();
@@ -61,11 +91,18 @@ class Viewer {
   // The part, and the arm too if it is shown.
   frame() {
     const { orbit } = this;
+    this.choose(null);
     orbit.reset();
     if (!this.controls.elements.arm?.checked) return;
     const [x, y, z] = orbit.centre;
     const reach = 1.05 * Math.hypot(x, y, z) + orbit.radius;
     orbit.set({ target: [0.6 * x, 0.6 * y, z + 0.35 * reach], reach });
+  }
+
+  choose(index) {
+    this.chosen = index;
+    this.pins.forEach((pin, other) => pin.classList.toggle("chosen", other === index));
+    this.redraw();
   }
 
   addPin(index) {
@@ -74,7 +111,8 @@ class Viewer {
     pin.title = [...button.closest("tr").cells].slice(1, 3).map((cell) => cell.textContent).join(": ");
     pin.onclick = button.onclick = () => {
       this.controls.elements.pins.checked = true;
-      this.pins.forEach((other) => other.classList.toggle("chosen", other === pin));
+      this.powdered = false;
+      this.choose(index);
       this.orbit.face(...this.scene.problems[index]);
       byId("view").scrollIntoView({ block: "nearest" });
     };
@@ -87,6 +125,8 @@ class Viewer {
     let run = null;
     const seek = (time) => {
       slider.value = time;
+      this.powdered = true;
+      this.choose(null);
       if (this.controls.elements.arm.checked) return this.redraw();
       this.controls.elements.arm.checked = true;
       this.frame();
@@ -138,7 +178,9 @@ class Viewer {
     const arm = scene.motion && armAt(scene.motion, byId("time").valueAsNumber);
     renderer.begin(orbit.camera);
     if (scene.table && orbit.pitch > 0) renderer.drawLines(scene.table, [0.5, 0.55, 0.6, 0.25], 1);
-    renderer.drawSolid(scene.part.corners, scene.layers[layer] ?? scene.part.colour);
+    const now = scene.motion && byId("time").valueAsNumber;
+    const powder = this.powdered && now > 0 && scene.powder && { ...scene.powder, now };
+    renderer.drawSolid(scene.part.corners, scene.layers[layer] ?? scene.part.colour, IDENTITY, { powder });
     for (const { group, corners, colour, frame } of scene.bodies) {
       if (chosen.has(group)) renderer.drawSolid(corners, colour, arm?.frames[frame]);
     }
@@ -147,6 +189,8 @@ class Viewer {
       if (chosen.has(`drawing${index}`)) renderer.drawLines(segments, colour, width * weight, 0.0004);
     });
     if (arm) this.drawTime(arm, chosen.has("arm"));
+    const spot = scene.spots?.[this.chosen];
+    if (spot) renderer.drawSolid(spot.corners, spot.colour, IDENTITY, { through: true });
     this.placePins(chosen.has("pins") && orbit.pixelsPerMetre * orbit.radius > SMALLEST_PINNED);
     for (const legend of document.querySelectorAll(".legend")) legend.hidden = legend.dataset.layer !== layer;
   }
@@ -162,6 +206,10 @@ class Viewer {
       const ends = [0, scene.standoff].flatMap((distance) => transform(tip, [0, 0, distance]));
       drawThick(new Float32Array([...ends, PLAIN]), JET_COLOUR);
     }
+    if (shown && slider.valueAsNumber > 0) {
+      const trail = renderer.upload(trailAt(scene.motion, slider.valueAsNumber), scene.scratch);
+      renderer.drawLines(trail, JET_COLOUR, width / 2);
+    }
     for (const line of shown ? scene.moving : []) drawThick(lineAt(line, slider.valueAsNumber), line.colour);
     byId("clock").value = `${slider.valueAsNumber.toFixed(1)} s`;
     if (!cursor) return;
@@ -174,7 +222,7 @@ class Viewer {
     this.scene.problems.forEach(([point, normal], index) => {
       const pin = this.pins[index];
       const [x, y] = transform(camera.view, point);
-      pin.hidden = !shown || dot(normal, axes.back) < 0;
+      pin.hidden = !shown || (dot(normal, axes.back) < 0 && index !== this.chosen);
       pin.style.translate = `${x}px ${-y}px`;
     });
   }

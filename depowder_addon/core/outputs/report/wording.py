@@ -7,6 +7,8 @@ from ...model.plan import Plan
 from ...settings import Settings
 
 LEADING_FIGURES = ("cleaned_pct", "cycle_time_s", "least_clearance_m")
+PLACEMENT_GAIN = "placement_gain"
+_SURVEYS = ("in_reach_before_placement_pct", "in_reach_after_placement_pct")
 
 
 def leading_first(names: Collection[str]) -> list[str]:
@@ -14,9 +16,19 @@ def leading_first(names: Collection[str]) -> list[str]:
     return leading + [name for name in names if name not in leading]
 
 
-def described_figures(values: dict[str, float]) -> list[tuple[str, str]]:
+def shown_figures(values: dict[str, float]) -> dict[str, tuple[str, str]]:
     """Each figure's label and text, the leading ones first."""
-    return [describe_figure(name, values[name]) for name in leading_first(values)]
+    shown = {name: describe_figure(name, values[name]) for name in leading_first(values)}
+    if all(name in values for name in _SURVEYS):
+        # They come from a coarse survey. Its level would contradict the cleaned share; its gain holds.
+        before, after = (values[name] for name in _SURVEYS)
+        shown = {name: figure for name, figure in shown.items() if name not in _SURVEYS}
+        shown[PLACEMENT_GAIN] = ("Reach gained by placing", f"about {after - before:z.0f} points")
+    return shown
+
+
+def described_figures(values: dict[str, float]) -> list[tuple[str, str]]:
+    return list(shown_figures(values).values())
 
 
 def facts(plan: Plan) -> tuple[str, ...]:

@@ -9,14 +9,16 @@ import numpy as np
 from ...geometry.mesh import Mesh
 from ...model.findings import Layer
 from ...model.part import FaceRole, Part
-from ...runtime.arrays import Floats, Ints
+from ...model.plan import Plan
+from ...runtime.arrays import Bools, Floats, Ints
 from ...settings.declaration import DISPLAY_UNITS
 from . import palette
 from .palette import Colour
+from .reasons import reasons_of
 
 _BAND_EDGES = (0.1, 0.5, 1.0, 2.0, 4.0)  # as multiples of the layer's target
-_NO_FAULT = "not counted"  # how the label of a category begins that is neither done nor missed
-_ROLES = {FaceRole.SKIP: ("Skipped", palette.GREY), FaceRole.PROTECT: ("Kept clear", palette.INK)}
+MISSED, DOSE = "Missed", "Dose"  # the layers that divide the part into cleaned and not
+_ROLES = {FaceRole.SKIP: ("Skipped", palette.SLATE), FaceRole.PROTECT: ("Kept clear", palette.INK)}
 
 
 @dataclass(frozen=True)
@@ -32,16 +34,35 @@ class Colouring:
     legend: tuple[LegendEntry, ...]  # only what occurs
 
 
-def colour_layer(layer: Layer, part: Part) -> Colouring:
-    """Faces that are not worked on take their role's colour, whatever the layer says of them."""
+def colour_plan(plan: Plan) -> dict[str, Colouring]:
+    """Each layer's, by its name."""
+    cleaned = plan.findings.figures.get("cleaned_pct")
+    return {
+        layer.name: colour_layer(layer, plan.part, cleaned if layer.name in (MISSED, DOSE) else None)
+        for layer in plan.findings.layers
+    }
+
+
+def outcome_layer(plan: Plan) -> Layer | None:
+    """The one that shows what is left undone. It is the first view of a plan that has one."""
+    layers = plan.outcome.layers if plan.outcome else plan.coverage.layers
+    return next((layer for layer in layers if layer.kind == "categories"), None)
+
+
+def colour_layer(layer: Layer, part: Part, done_pct: float | None = None) -> Colouring:
+    """Faces that are not worked on take their role's colour, whatever the layer says of them.
+
+    `done_pct` is the plan's own figure for what the layer shows as done. It was measured on finer
+    points than the faces, so the legend takes it over and divides the rest as the faces do.
+    """
     shares = np.where(part.roles == FaceRole.WORK, part.mesh.areas, 0) / max(part.work_area, 1e-300)
     if layer.kind == "regions":
         colours, legend = _colour_regions(layer.values.astype(np.int64), part.mesh, shares)
     elif layer.kind == "categories":
-        colours, legend = _colour_categories(layer, shares)
+        colours, legend = colour_categories(layer, shares, done_pct)
     else:
-        colours, legend = _colour_scalar(layer, shares)
-    colours[part.roles == FaceRole.BURIED] = palette.GREY
+        colours, legend = _colour_scalar(layer, shares, done_pct)
+    colours[part.roles == FaceRole.BURIED] = palette.SLATE
     for role, (label, colour) in _ROLES.items():
         if (faces := part.roles == role).any():
             colours[faces] = colour
@@ -88,28 +109,24 @@ def _smallest_first(near: dict[int, set[int]]) -> list[int]:
     return order
 
 
-def _colour_categories(layer: Layer, shares: Floats) -> tuple[Floats, list[LegendEntry]]:
-    """The commonest faults get a colour each; if colours run out, the rest share the last."""
-    values = np.maximum(layer.values.astype(np.int64), 0)
-    totals = np.bincount(values, shares, len(layer.labels))
-    present = [int(index) for index in np.argsort(-totals, kind="stable") if index and totals[index] > 0]
-    excused = [index for index in present if layer.labels[index].startswith(_NO_FAULT)]
-    faults = [index for index in present if index not in excused]
-    named = faults if len(faults) <= len(palette.FAULTS) else faults[: len(palette.FAULTS) - 1]
-    shown = [0, *named, *excused]
-    classes = np.full(len(totals), len(shown))
-    classes[shown] = np.arange(len(shown))
-    labels = [layer.labels[index][:1].upper() + layer.labels[index][1:] for index in shown]
-    colours = (
-        palette.PALE,
-        *palette.FAULTS[: len(named)],
-        *[palette.GREY] * len(excused),
-        palette.FAULTS[-1],
-    )
-    return _colour_classes(classes[values], [*labels, "Other reasons"], colours, shares)
+def colour_categories(
+    layer: Layer, areas: Floats, done_pct: float | None = None
+) -> tuple[Floats, list[LegendEntry]]:
+    """Shares are of the `areas` that are counted, as the figures' are. The largest fault comes first."""
+    values, reasons = np.maximum(layer.values.astype(np.int64), 0), reasons_of(layer.labels)
+    missed, counted = np.array([(reason.missed, reason.counted) for reason in reasons]).T
+    totals = np.bincount(values, areas, len(reasons))
+    shares = _agreeing(totals * counted / max(totals @ counted, 1e-300), counted & ~missed, done_pct)
+    legend = []
+    for k in np.lexsort((-totals * missed, missed, ~counted)):
+        if totals[k]:
+            label = reasons[k].title or layer.labels[k]
+            share = float(shares[k]) if counted[k] else None
+            legend.append(LegendEntry(label[:1].upper() + label[1:], (reasons[k].colour,), share))
+    return np.array([reason.colour for reason in reasons])[values], legend
 
 
-def _colour_scalar(layer: Layer, shares: Floats) -> tuple[Floats, list[LegendEntry]]:
+def _colour_scalar(layer: Layer, shares: Floats, done_pct: float | None) -> tuple[Floats, list[LegendEntry]]:
     edges = np.array(_BAND_EDGES) * layer.target
     symbol, factor = DISPLAY_UNITS.get(layer.unit, (layer.unit, 1))
     marks = [np.format_float_positional(edge * factor, 3, fractional=False, trim="-") for edge in edges]
@@ -122,12 +139,19 @@ def _colour_scalar(layer: Layer, shares: Floats) -> tuple[Floats, list[LegendEnt
     labels[_BAND_EDGES.index(1.0) + 1] += " (target)"
     # A value that was stored in single precision must not fall short of a target that it met.
     bands = np.where(np.isnan(layer.values), len(labels), np.digitize(layer.values, edges * (1 - 1e-6)))
-    return _colour_classes(bands, [*labels, "No value"], (*palette.BANDS, palette.GREY), shares)
-
-
-def _colour_classes(
-    classes: Ints, labels: list[str], colours: tuple[Colour, ...], shares: Floats
-) -> tuple[Floats, list[LegendEntry]]:
-    totals = np.bincount(classes, shares, len(labels))
+    labels, colours = [*labels, "No value"], (*palette.BANDS, palette.SLATE)
+    totals = _agreeing(
+        np.bincount(bands, shares, len(labels)).astype(float),
+        np.r_[False, edges >= layer.target, False],
+        done_pct,
+    )
     legend = [LegendEntry(labels[k], (colours[k],), float(totals[k])) for k in np.flatnonzero(totals)]
-    return np.array(colours)[classes], legend
+    return np.array(colours)[bands], legend
+
+
+def _agreeing(shares: Floats, done: Bools, done_pct: float | None) -> Floats:
+    """Scaled so that those that are `done` add up to the figure, and the others to the rest."""
+    if done_pct is None:
+        return shares
+    wanted = np.where(done, done_pct / 100, 1 - done_pct / 100)
+    return wanted * shares / np.maximum(np.where(done, shares @ done, shares @ ~done), 1e-300)

@@ -12,9 +12,9 @@ from . import palette
 from .palette import Colour
 
 RAY_COLOURS = {
-    "direct": palette.BLUE,
-    "corrected": palette.YELLOW,
-    "unreachable": palette.VERMILION,
+    "direct": palette.CYAN,
+    "corrected": palette.LIME,
+    "unreachable": palette.INK,
     "disabled": palette.GREY,
 }
 
@@ -28,6 +28,7 @@ class Drawing:
     lines: tuple[Floats, ...]  # each (n, 3); a single point is a marker
     arrows: bool = False
     weight: float = 1.0  # thickness, relative to other drawings
+    opacity: float = 1.0
 
 
 def all_drawings(plan: Plan) -> list[Drawing]:
@@ -84,7 +85,7 @@ def tool_path(plan: Plan) -> list[Drawing]:
         elif len(line) > 1:
             transits.append(line)
     drawings = (
-        Drawing("Tool path, working", palette.GREEN, tuple(working)),
-        Drawing("Tool path, transits", palette.PURPLE, tuple(transits), weight=0.5),
+        Drawing("Tool path, working", palette.CYAN, tuple(working), weight=0.45, opacity=0.3),
+        Drawing("Tool path, transits", palette.GREY, tuple(transits), weight=0.45, opacity=0.3),
     )
     return [drawing for drawing in drawings if drawing.lines]

@@ -42,7 +42,19 @@ REGIONS = tuple(
     (0.25 + 0.75 * red, 0.25 + 0.75 * green, 0.25 + 0.75 * blue)
     for red, green, blue in (SKY, ORANGE, BLUE, YELLOW, GREEN, VERMILION, PURPLE, INDIGO, WINE)
 )
-FAULTS = (VERMILION, BLUE, YELLOW, SKY, WINE, ORANGE)
+# These differ in hue, not only in lightness, so that no shadow turns one into another.
+RED = from_hex("#d81e1e")
+AMBER = from_hex("#ff9420")
+LEMON = from_hex("#fff04d")
+TEAL = from_hex("#0c8f6a")
+MINT = from_hex("#a5f0dc")
+AZURE = from_hex("#3d9bff")
+VIOLET = from_hex("#6a28c8")
+PINK = from_hex("#ff8ad0")
+SLATE = from_hex("#505050")
+# No surface has these: they are for the jet, its rays and its path.
+CYAN = from_hex("#19d7e6")
+LIME = from_hex("#8ee000")
+POWDER = from_hex("#c9b48a")
 CURVES = (INK, VERMILION, BLUE, YELLOW, PURPLE, GREEN, ORANGE, SKY)
-# Warm below a target and cool from it up, darker with the distance from it.
-BANDS = (WINE, VERMILION, from_hex("#fdc863"), from_hex("#bfe3f7"), from_hex("#4fa3dc"), from_hex("#15509e"))
+BANDS = (RED, AMBER, LEMON, MINT, AZURE, VIOLET)  # warm below a target, and cool from it up

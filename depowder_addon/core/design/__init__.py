@@ -1,0 +1,1 @@
+"""What a part's shape alone allows, whatever the cell."""
