@@ -20,7 +20,7 @@ from PIL import Image
 SCREEN = (1400, 900)
 FOLDER = "click-through"
 INSIDE = f"/w/{FOLDER}"  # as Blender sees it
-JOBS = ("depowder", "sweep", "polish", "route")  # in the window; the sweep is then sent to the simulator
+JOBS = ("shop", "depowder", "build", "sweep", "polish", "route")  # the sweep is then sent to the simulator
 STAGES = ("install", "batch", *JOBS)
 HOST = "127.0.0.3"
 ROOT = Path(__file__).resolve().parents[1]

@@ -3,6 +3,7 @@
 import bpy
 from hands import (
     add_on,
+    afresh,
     click,
     click_on_part,
     finished,
@@ -16,22 +17,24 @@ from hands import (
     unfold,
     until,
 )
+from mathutils import Vector
 
 watcher = add_on("scene.reacting.watcher")
 
 
 def depowder(part):
-    yield from shot("01-empty")
+    yield from afresh("review", "problems")
     with in_view():
         (bpy.ops.wm.stl_import if part.lower().endswith(".stl") else bpy.ops.wm.ply_import)(filepath=part)
         bpy.ops.ed.undo_push(message="Import")
     yield from shot("02-wrong-units")
     yield from click("depowder.fix_units")
-    yield from click("depowder.set_up_cell")
+    yield from click("cell='PAPER'", across=0.7)
     assert lookup.rig_of(scene()) is not None
     yield from shot("03-cell")
     yield from planning()
     yield from reviewing()
+    yield from meeting_a_neighbour()
     yield from going_stale()
     yield from editing_viewpoints()
     yield from marking_faces()
@@ -55,7 +58,6 @@ def planning():
     yield from until(lambda: running.activity.job.stage not in ("Starting", "Preparing the part"))
     yield from shot("05-planning")
     yield from finished()
-    stop_at_work()
     yield from shot("06-planned")
     yield from press("ctrl+z")
     assert not lookup.has_plan(scene())
@@ -68,15 +70,37 @@ def reviewing():
     assert bpy.context.window_manager.windows[0].screen.is_animation_playing
     yield from press("space")
     stop_at_work()
+    yield from shot("07-playing")
     scene().depowder.layer = "Dose"
     yield from shot("07-dose")
     scene().frame_set(1)
-    # A list's rows have no command, so count from the player, past the legend.
-    yield from click("depowder.play", below=102 + 21 * len(lookup.summary_of(scene()).legends["Dose"]))
+    yield from click("depowder.problem_index")
     assert scene().depowder.problem_index >= 0 and scene().depowder.layer == "Missed"
     yield from shot("08-problem")
+    yield from click("depowder.select_problem_faces")
+    assert scene().depowder.part.data.total_face_sel
+    yield from shot("08-problem-faces")
+    yield from press("Tab")
     with in_view():
         bpy.ops.depowder.frame(what="PART")
+
+
+def meeting_a_neighbour():
+    part = scene().depowder.part
+    with in_view():
+        bpy.ops.mesh.primitive_cube_add(
+            size=0.04, location=part.matrix_world @ Vector(part.bound_box[6]) + Vector((0.03, 0, 0))
+        )
+        bpy.context.object.name = "Neighbour"
+        bpy.ops.ed.undo_push(message="Add")
+    yield from until(lambda: watcher.status_of(scene()).hits, seconds=30)
+    yield from shot("09-neighbour")
+    yield from click("depowder.ignore_bystanders", across=0.7)
+    yield from until(lambda: not watcher.status_of(scene()).hits, seconds=30)
+    yield from press("x", "Return")
+    with in_view():
+        add_on("operators.base").select_only(bpy.context, part)
+        bpy.ops.ed.undo_push(message="Select")
 
 
 def going_stale():

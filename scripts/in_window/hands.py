@@ -62,8 +62,8 @@ def press(*keys):
     yield 0.5
 
 
-def click(command, across=0.3, below=0):
-    """Run the pointer down the sidebar until the button under it is the one for this command."""
+def click(command, across=0.3):
+    """Run the pointer down the sidebar until the button under it is the one for this command or property."""
     sidebar, clipboard = region("UI")[1], bpy.context.window_manager
     for y in range(sidebar.y + sidebar.height - 2 * ROW, sidebar.y, -ROW):
         yield from point_at(sidebar.x + across * sidebar.width, y)
@@ -71,12 +71,35 @@ def click(command, across=0.3, below=0):
         with in_view("UI"):
             if bpy.ops.ui.copy_python_command_button.poll():
                 bpy.ops.ui.copy_python_command_button()
+            elif bpy.ops.ui.copy_data_path_button.poll():
+                bpy.ops.ui.copy_data_path_button()
         if command in clipboard.clipboard:
-            yield from point_at(sidebar.x + across * sidebar.width, y - below)
             yield from xdotool("click", 1)
             yield 0.3
             return
     raise AssertionError(f"There is no button for {command}")
+
+
+def choose_file(path, *more):
+    """In the file browser that a click has opened."""
+    window, path = bpy.context.window_manager.windows[0], Path(path)
+    yield from until(lambda: window.screen.areas[0].type == "FILE_BROWSER", seconds=30)
+    yield 1.0
+    area = window.screen.areas[0]
+    area.spaces.active.params.directory = str(path.parent).encode()
+    yield 1.0
+    area.spaces.active.params.filename = path.name
+    for name, value in more:
+        setattr(area.spaces.active.active_operator, name, value)
+    with bpy.context.temp_override(window=window, area=area):
+        bpy.ops.file.execute()
+    yield 2.0
+
+
+def afresh(*panels):
+    with in_view():
+        bpy.ops.scene.new(type="NEW")
+    yield from unfold(*panels)
 
 
 def click_on_part():
@@ -96,7 +119,7 @@ def unfold(*names):
         bpy.utils.unregister_class(panel)
     for panel in panels:
         name = panel.bl_idname.split("_PT_")[1]
-        panel.bl_options = set() if name in ("main", *names) else {"DEFAULT_CLOSED"}
+        panel.bl_options = set() if name in ("main", "build", *names) else {"DEFAULT_CLOSED"}
         panel.bl_idname = f"A{panel.bl_idname}"
         if hasattr(panel, "bl_parent_id"):
             panel.bl_parent_id = next(

@@ -1,14 +1,27 @@
 """Sweep, send, polish and route, as the guide describes them."""
 
 import bpy
-from hands import add_on, click, finished, in_view, lookup, press, scene, shot, stop_at_work, unfold, until
+from hands import (
+    add_on,
+    afresh,
+    click,
+    finished,
+    in_view,
+    lookup,
+    press,
+    scene,
+    shot,
+    stop_at_work,
+    unfold,
+    until,
+)
 
 session = add_on("operators.robot_session").session
 
 
 def sweep(part):
-    yield from afresh(bpy.ops.depowder.import_part, part, "review")
-    yield from click("depowder.set_up_cell")
+    yield from imported(bpy.ops.depowder.import_part, part, "review")
+    yield from click("cell='PAPER'", across=0.7)
     scene().depowder.settings.strategy = "sweep"
     yield from click("depowder.plan(")
     yield from finished()
@@ -39,7 +52,7 @@ def send(host):
 
 
 def polish(scan):
-    yield from afresh(bpy.ops.depowder.import_scan, scan, "regions", "review")
+    yield from imported(bpy.ops.depowder.import_scan, scan, "regions", "review")
     yield from click("depowder.set_up_cell")
     yield from click("depowder.plan(")
     yield from finished()
@@ -55,7 +68,7 @@ def polish(scan):
 
 
 def route(layout):
-    yield from afresh(bpy.ops.depowder.import_layout, layout, "routing")
+    yield from imported(bpy.ops.depowder.import_layout, layout, "routing")
     yield from shot("40-layout")
     yield from click("depowder.route(")
     yield from finished()
@@ -64,11 +77,8 @@ def route(layout):
     yield from shot("41-routed")
 
 
-def afresh(importer, file, *panels):
-    with in_view():
-        bpy.ops.scene.new(type="NEW")
-    scene().property_unset("depowder")
-    yield from unfold(*panels)
+def imported(importer, file, *panels):
+    yield from afresh(*panels)
     with in_view():
         importer(filepath=file)
     yield 1.0
