@@ -71,7 +71,7 @@ class Decomposition:
         )
         apex = foliation.measures[next_side(next_side(sides))]
         offsets = (weights[rows, (sides + 1) % 3] * measures + weights[rows, (sides + 2) % 3] * apex).astype(
-            int
+            np.int64
         )
         sides, offsets = np.maximum(sides, twins), np.where(twins > sides, measures - offsets, offsets)
         found = np.minimum(spans.first[sides], len(spans.sides) - 1)

@@ -40,7 +40,7 @@ def evenly_along(rows: Floats, pitch: float, fewest: int = 1) -> tuple[Floats, f
     np.sqrt(np.einsum("ij,ij->i", steps, steps)).cumsum(out=travel[1:])
     count = max(int(travel[-1] / pitch) + 1, fewest)
     marks = np.interp(np.arange(count + 1) * (travel[-1] / count), travel, np.arange(len(rows)))
-    before = np.minimum(marks.astype(int), len(rows) - 2)
+    before = np.minimum(marks.astype(np.int64), len(rows) - 2)
     return rows[before] + (marks - before)[:, None] * (rows[before + 1] - rows[before]), float(travel[-1])
 
 

@@ -80,7 +80,9 @@ class HarmonicForms:
         guesses = [_evened(basis, self.rng.normal(size=self.handles)) for _ in range(_STARTS)]
         whole = np.array([*np.eye(self.handles), *(row for guess in guesses for row in _roundings(guess))])
         whole *= np.sign(whole[np.arange(len(whole)), (whole != 0).argmax(axis=1)])[:, None]
-        whole = np.unique(whole.astype(int) // np.gcd.reduce(whole.astype(int), axis=1)[:, None], axis=0)
+        whole = np.unique(
+            whole.astype(np.int64) // np.gcd.reduce(whole.astype(np.int64), axis=1)[:, None], axis=0
+        )
         # Of two forms that are as even, the one with less energy has the broader cells.
         ranked = sorted(
             whole, key=lambda row: _unevenness(basis @ row) + 0.1 * np.log(np.linalg.norm(basis @ row))

@@ -17,7 +17,7 @@ def joint_plots(plan: Plan) -> Markup | None:
     trajectory = plan.trajectory
     if trajectory is None or trajectory.duration <= 0:
         return None
-    columns = np.rint(trajectory.time / trajectory.duration * WIDTH).astype(int)
+    columns = np.rint(trajectory.time / trajectory.duration * WIDTH).astype(np.int64)
     shading = tag("svg", tag("path", d=_valve_bands(trajectory, columns), class_="on"), **_stretched())
     angles = np.degrees(trajectory.joints).T
     return tag(
@@ -50,7 +50,7 @@ def _plot(name: str, columns: np.ndarray, angles: Floats) -> Markup:
     low = math.floor(angles.min() / 10) * 10
     high = max(math.ceil(angles.max() / 10) * 10, low + 10)
     across, values = outline(columns, angles)
-    points = np.column_stack([across, np.rint((high - values) / (high - low) * HEIGHT).astype(int)])
+    points = np.column_stack([across, np.rint((high - values) / (high - low) * HEIGHT).astype(np.int64)])
     steps = np.diff(points, axis=0)
     path = "M{} {}l".format(*points[0]) + " ".join(map(str, steps[steps.any(axis=1)].ravel().tolist()))
     return tag(

@@ -12,7 +12,7 @@ from scipy.linalg import eigh
 from scipy.sparse import csr_array
 
 from ....geometry.frames import unit
-from ....runtime.arrays import Floats
+from ....runtime.arrays import Floats, Ints
 
 _MOST_SPANS = 18
 _LEAST_NOISE = 2e-5  # no fit needs to be truer than this
@@ -81,7 +81,7 @@ def fit_spline(
 
     A weight is the cosine of the slope at its point, which turns a height into a distance.
     """
-    spans = np.clip(np.ceil(2 * half_size / knot_spacing), 1, _MOST_SPANS).astype(int)
+    spans = np.clip(np.ceil(2 * half_size / knot_spacing), 1, _MOST_SPANS).astype(np.int64)
     steps = 2 * half_size / spans
     knots = tuple((np.arange(-3, n + 4) - n / 2) * step for n, step in zip(spans, steps, strict=True))
     local = (points - frame[:3, 3]) @ frame[:3, :3]
@@ -105,7 +105,7 @@ def _design(knots: tuple[Floats, ...], uv: Floats, weights: Floats) -> csr_array
     return csr_array((values.ravel(), columns.ravel(), rows), shape=(len(uv), u.shape[1] * v.shape[1]))
 
 
-def _roughness(counts: Floats, steps: Floats) -> Floats:
+def _roughness(counts: Ints, steps: Floats) -> Floats:
     """The squared third derivatives. Penalising the second would flatten the surface's curvature."""
     total = np.zeros((counts.prod(), counts.prod()))
     for orders in ((3, 0), (2, 1), (1, 2), (0, 3)):
