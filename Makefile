@@ -12,7 +12,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 pytest -q --numprocesses=auto --maxprocesses=4 
 # The first run writes the bytecode of what it imports. Without that, each process would lose seconds.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test lint test-3.11 test-3.13 test-install zips docs format pins libraries browser
+.PHONY: help demo test lint test-3.11 test-3.13 test-install zips kernels docs format pins libraries browser
 .PHONY: warm-3.11 warm-3.13
 
 # Each Python fills a cache of its own, so that neither passes on what the other has left.
@@ -49,6 +49,9 @@ test-install: .venv/.ready .venv313/.ready ## Install the last commit as users d
 
 zips: .venv/.ready ## Build the Blender extension for each platform into dist/
 	$(BIN)/python scripts/build_zips.py
+
+kernels: .venv/.ready ## Record which kernels each kind of plan calls, for compiling on all cores
+	$(BIN)/python scripts/rehearse.py --record
 
 docs: .venv/.ready ## Write docs/settings.md from the settings' declarations
 	$(BIN)/python scripts/settings_reference.py

@@ -10,6 +10,7 @@ from ..core.batch.listing import INDEX, TABLE
 from ..core.batch.running import Batch, default_jobs
 from ..core.inputs import parts
 from ..core.outputs.report.wording import described_figures
+from ..core.runtime.compilation.ahead import compiling_ahead
 from ..core.settings import Settings
 from .planning import compilation_apart
 from .progress import StageProgress
@@ -22,13 +23,13 @@ def plan_batch(
     own_table = (out / TABLE).resolve()  # a scan may be a CSV file too
     files = [file for file in find_files(places, _extensions(settings)) if file.resolve() != own_table]
     try:
-        with StageProgress() as bar:
+        with StageProgress() as bar, compiling_ahead(compilation_apart(bar), settings.values()) as progress:
             batch = Batch(
                 settings,
                 out,
                 jobs or default_jobs(),
                 time_limit,
-                compilation_apart(bar),
+                progress,
                 on_end=lambda entry: bar.say(_line(entry)),
             )
             entries = batch.run(files)

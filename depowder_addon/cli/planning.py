@@ -1,14 +1,16 @@
 """From one input to a folder of results, as `plan`, `demo` and `route` run it."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from ..core.model.plan import Plan
 from ..core.model.sources import record_sources
 from ..core.outputs import plan_folder
+from ..core.runtime.compilation.ahead import COMPILING, compiling_ahead
 from ..core.runtime.errors import InputError
 from ..core.runtime.progress import Progress
 from ..core.settings import Settings
@@ -32,10 +34,12 @@ def plan_into(folder: Path, part_file: Path, settings: Settings, blend: bool) ->
             plan_part(load_part(part_file, settings), settings, progress=progress), sources=sources
         )
 
-    results_into(folder, make, blend, "Reading the part")
+    results_into(folder, make, blend, "Reading the part", settings.values())
 
 
-def results_into(folder: Path, make: Callable[[Progress], Plan], blend: bool, first_stage: str) -> None:
+def results_into(
+    folder: Path, make: Callable[[Progress], Plan], blend: bool, first_stage: str, settings: Mapping[str, Any]
+) -> None:
     """Make a plan under a progress bar, write its files, and print its summary."""
     save_scene = _scene_writer() if blend else None
     plan_folder.make_folder(folder)
@@ -44,7 +48,10 @@ def results_into(folder: Path, make: Callable[[Progress], Plan], blend: bool, fi
             bar(first_stage, 0.0)
             from ..core.runtime.compiled import announcing_compilation
 
-            with announcing_compilation(progress := compilation_apart(bar)):
+            with (
+                compiling_ahead(compilation_apart(bar), settings) as progress,
+                announcing_compilation(progress),
+            ):
                 plan = make(progress)
         bar("Writing the plan", 0.0)
         files = plan_folder.write_results(folder, plan)
@@ -57,8 +64,6 @@ def results_into(folder: Path, make: Callable[[Progress], Plan], blend: bool, fi
 
 def compilation_apart(bar: StageProgress) -> Progress:
     """Compilation is spread over all stages, so it gets one line of its own instead of the bar."""
-    from ..core.runtime.compiled import COMPILING
-
     announce = cache(lambda: bar.say(f"{COMPILING}: this takes up to a minute."))
     return lambda stage, fraction: announce() if stage == COMPILING else bar(stage, fraction)
 

@@ -1,8 +1,9 @@
 """The planner's work, as the child process does it. Each job gives a plan and its JSON."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ..core.geometry.mesh import Mesh
 from ..core.model.cell import Body
@@ -12,6 +13,7 @@ from ..core.model.sources import record_sources
 from ..core.outputs.plan_file import plan_to_json
 from ..core.outputs.review.edits import Edit, edited_viewpoints
 from ..core.runtime.arrays import Floats, Ints
+from ..core.runtime.compilation.ahead import COMPILING, compiling_ahead
 from ..core.runtime.errors import InputError
 from ..core.runtime.progress import Progress
 from ..core.settings import Settings
@@ -35,7 +37,7 @@ def plan_order(order: Order, progress: Progress) -> tuple[Plan, str]:
     from ..core.planner import plan_part
 
     settings, cell = order.settings, None
-    with remarking_on_compilation(progress) as stages:
+    with remarking_on_compilation(progress, settings.values()) as stages:
         sources, part = record_sources(None, settings), order_part(order)
         if settings.robot:
             build_tool = find_strategy(settings.strategy).build_tool
@@ -48,7 +50,7 @@ def replan_edits(plan: Plan, edits: Sequence[Edit], progress: Progress) -> tuple
     progress("Reading the viewpoints", 0.0)
     from ..core.planner import replan_motion
 
-    with remarking_on_compilation(progress) as stages:
+    with remarking_on_compilation(progress, plan.settings.values()) as stages:
         return _with_text(replan_motion(plan, edited_viewpoints(plan, edits), stages), progress)
 
 
@@ -67,11 +69,14 @@ def order_part(order: Order) -> Part:
 
 
 @contextmanager
-def remarking_on_compilation(progress: Progress) -> Iterator[Progress]:
+def remarking_on_compilation(progress: Progress, settings: Mapping[str, Any] = {}) -> Iterator[Progress]:
     """Compilation is spread over all stages, so it is a remark beside them."""
-    from ..core.runtime.compiled import COMPILING, announcing_compilation
+    from ..core.runtime.compiled import announcing_compilation
 
-    with announcing_compilation(lambda *_: progress("The first run compiles for up to a minute.", REMARK)):
+    def remark(*_: object) -> None:
+        progress("The first run compiles for up to a minute.", REMARK)
+
+    with compiling_ahead(remark, settings) as on_compiling, announcing_compilation(on_compiling):
         yield lambda stage, fraction: None if stage == COMPILING else progress(stage, fraction)
 
 

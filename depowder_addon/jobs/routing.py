@@ -6,6 +6,7 @@ from ..core.model.cell import Body
 from ..core.model.plan import Plan
 from ..core.model.sources import record_sources
 from ..core.routing.layout import Layout
+from ..core.runtime.compilation.ahead import ROUTING
 from ..core.runtime.progress import Progress
 from ..core.settings import Settings
 from .planning import _with_text, remarking_on_compilation
@@ -17,6 +18,6 @@ def route_layout(
     progress("Reading the layout", 0.0)
     from ..core.routing.planning import plan_route
 
-    with remarking_on_compilation(progress) as stages:
+    with remarking_on_compilation(progress, ROUTING) as stages:
         sources = record_sources(None, settings)
         return _with_text(replace(plan_route(layout, settings, obstacles, stages), sources=sources), progress)

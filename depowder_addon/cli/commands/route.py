@@ -46,6 +46,7 @@ def run(options: argparse.Namespace) -> None:
     from ...core.model.plan import Plan
     from ...core.model.sources import record_sources
     from ...core.routing.layout_file import read_layout
+    from ...core.runtime.compilation.ahead import ROUTING
     from ...core.runtime.progress import Progress
     from ..planning import clear_results, results_into
 
@@ -57,7 +58,7 @@ def run(options: argparse.Namespace) -> None:
         return replace(plan_route(read_layout(options.layout), settings, (), progress), sources=sources)
 
     clear_results(options.out)
-    results_into(options.out, make, options.blend, "Reading the layout")
+    results_into(options.out, make, options.blend, "Reading the layout", ROUTING)
 
 
 def _settings(options: argparse.Namespace) -> Settings:

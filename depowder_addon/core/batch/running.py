@@ -1,6 +1,5 @@
 """A batch from its files to its list."""
 
-import os
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -10,8 +9,9 @@ from functools import partial
 from pathlib import Path
 
 from ..outputs import plan_folder
-from ..runtime.compiled import COMPILING, core_count
+from ..runtime.compilation.ahead import COMPILING
 from ..runtime.errors import InputError
+from ..runtime.machine import core_count, memory_size
 from ..runtime.progress import Progress, silent
 from ..settings import Settings
 from .entry import Entry
@@ -22,14 +22,12 @@ from .survey import Piece, survey
 from .workers import Failure, Workers
 
 MEMORY_PER_JOB = 1.5 * 2**30
+_MOST_JOBS = 60  # Windows waits for no more processes than this at once
 
 
 def default_jobs() -> int:
     """One for each core, as far as the memory goes."""
-    with suppress(AttributeError, ValueError):  # Windows has no sysconf
-        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-        return max(min(core_count(), int(memory / MEMORY_PER_JOB)), 1)
-    return min(core_count(), 60)  # and waits for no more processes than this at once
+    return max(min(core_count(), int(memory_size() / MEMORY_PER_JOB), _MOST_JOBS), 1)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -13,8 +12,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.types.misc import unliteral
 
+from .compilation.ahead import COMPILING as COMPILING
+from .machine import core_count
 from .progress import Progress
 from .user_cache import cache_folder
 
@@ -22,7 +22,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-COMPILING = "Compiling (first run only)"
+# `compilation` reaches into numba, so it is used only with the release that it was tested with.
+# pyproject.toml asks for that one, but in Blender another extension may bring its own.
+KNOWN_NUMBA = "0.68."
 
 
 def kernel(function: Function) -> Function:
@@ -44,43 +46,35 @@ def leaf(function: Function) -> Function:
     return _compile(function, cached=False, no_cpython_wrapper=True, _nrt=False, forceinline=True)
 
 
-def _compile(function: Function, cached: bool, **options: bool) -> Function:
+def _compile(function: Function, cached: bool, **options: Any) -> Function:
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    if numba.config.DISABLE_JIT or not numba.__version__.startswith(KNOWN_NUMBA):
+        return cast(Function, _compile_plainly(function, cached, options))
+    from .compilation import pipeline, store
+
+    dispatcher = pipeline.make_dispatcher(function, cached, options)
+    if cached:
+        store.attach_store(dispatcher)
+    return cast(Function, dispatcher)
+
+
+def _compile_plainly(function: Function, cached: bool, options: dict[str, Any]) -> Any:
+    """With numba's own compiler and cache: slower to start, and blind to shipped kernels."""
     # numba reads this setting while it decorates; other users of numba in Blender keep theirs.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _module_cache(function.__module__)
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _plain_cache()
     try:
-        compiler = numba.njit(cache=cached, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-        compiled = compiler(function)
+        return numba.njit(cache=cached, **options)(function)
     finally:
         numba.config.CACHE_DIR = theirs
-    if numba.extending.is_jitted(compiled):
-        _ignore_constants(compiled)
-    return cast(Function, compiled)
-
-
-def _ignore_constants(compiled: Any) -> None:
-    """numba would compile a callee, and all that it calls, again for each constant that it is passed."""
-    template = compiled.get_call_template
-    compiled.get_call_template = lambda types, named: template(tuple(map(unliteral, types)), named)
 
 
 @cache
-def _module_cache(name: str) -> str:
-    """A folder for this module's name, its source and this file's, and that of the kernels that it imports.
-
-    numba's own cache misses a change in a callee, and breaks when one file is imported under two names.
-    """
-    module = sys.modules[name]
-    digest = hashlib.sha256(Path(module.__file__ or "").read_bytes() + name.encode())
-    digest.update(Path(__file__).read_bytes())
-    callees = {value.__module__ for value in vars(module).values() if numba.extending.is_jitted(value)}
-    for callee in sorted(callees - {name}):
-        digest.update(_module_cache(callee).encode())
-    return str(_compiled_root() / digest.hexdigest()[:16])
-
-
-@cache
-def _compiled_root() -> Path:
-    return cache_folder("compiled")
+def _plain_cache() -> str:
+    """One for each name and state of the core, for numba misses a change in a callee."""
+    digest = hashlib.sha256(__name__.encode())
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(path.read_bytes())
+    return str(cache_folder("compiled") / digest.hexdigest()[:16])
 
 
 @contextmanager
@@ -100,13 +94,6 @@ def announcing_compilation(progress: Progress) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Announcer()):
         yield
-
-
-def core_count() -> int:
-    """The cores that this process may use. `DEPOWDER_THREADS` sets it."""
-    if (chosen := os.environ.get("DEPOWDER_THREADS", "")).isdecimal():
-        return max(int(chosen), 1)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:

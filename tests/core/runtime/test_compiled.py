@@ -1,9 +1,11 @@
 import threading
+import tomllib
+from pathlib import Path
 
 import numba
 import pytest
 
-from depowder_addon.core.runtime.compiled import in_parallel, inner, leaf
+from depowder_addon.core.runtime.compiled import KNOWN_NUMBA, in_parallel, inner, leaf
 
 
 @pytest.fixture(autouse=True)
@@ -38,3 +40,13 @@ def test_a_callee_is_compiled_once_whatever_constants_it_gets():
         return doubled(1) + doubled(2)
 
     assert numba.njit(lambda: total())() == 6 and len(doubled.signatures) == 1
+
+
+def test_a_callee_that_python_calls_runs_as_python():
+    assert leaf(lambda value: value + 1)(2) == 3
+
+
+def test_pip_is_asked_for_the_numba_whose_internals_are_used():
+    assert numba.__version__.startswith(KNOWN_NUMBA)
+    project = tomllib.loads((Path(__file__).parents[3] / "pyproject.toml").read_text("utf-8"))["project"]
+    assert f"numba=={KNOWN_NUMBA}*" in project["dependencies"]

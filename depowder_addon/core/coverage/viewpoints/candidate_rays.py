@@ -1,10 +1,12 @@
 """The directions to try in place of a ray that won't do (Do and Pham's appendix A)."""
 
 import inspect
+import json
 import logging
 import warnings
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
 
 import numpy as np
 
@@ -15,6 +17,8 @@ from ...runtime.errors import InputError
 from ...runtime.user_cache import cache_folder
 from ...settings.jet import JetSettings
 
+# For the default jet and the presets': the solver loads only for others. `make kernels` packs them.
+SHIPPED_RAYS = Path(__file__).with_name("candidate_rays.json")
 _VERSION = 1
 # A fine spot would ask for thousands of rays that hardly differ, and a wide one for none.
 _SPACINGS = np.radians([12, 20])
@@ -28,7 +32,10 @@ def ray_spacing(jet: JetSettings) -> float:
 
 def candidate_rays(spacing: float, cone: float) -> Floats:
     """(n, 3) unit rays within `cone` of +z and at least `spacing` apart: +z first, then ever wider."""
-    path = cache_folder("rays") / f"v{_VERSION}-{_solver_versions()}-{spacing:.6f}-{cone:.6f}.npy"
+    name = ray_set_name(spacing, cone)
+    if _is_valid(rays := np.array(json.loads(SHIPPED_RAYS.read_bytes()).get(name, [])), spacing, cone):
+        return rays
+    path = cache_folder("rays") / f"v{_VERSION}-{_solver_versions()}-{name}.npy"
     with suppress(OSError, ValueError, EOFError):
         if _is_valid(rays := np.load(path), spacing, cone):
             return rays
@@ -36,6 +43,10 @@ def candidate_rays(spacing: float, cone: float) -> Floats:
     with suppress(InputError), replacing(path) as scratch:
         np.save(scratch, rays)
     return rays
+
+
+def ray_set_name(spacing: float, cone: float) -> str:
+    return f"{spacing:.6f}-{cone:.6f}"
 
 
 def _solver_versions() -> str:

@@ -7,7 +7,7 @@ from depowder_addon.core.coverage.viewpoints import candidate_rays as rays_modul
 from depowder_addon.core.coverage.viewpoints.candidate_rays import candidate_rays, pack_rays, ray_spacing
 from depowder_addon.core.coverage.viewpoints.correction import correct_rays, upright
 from depowder_addon.core.model.toolpath import reach_anywhere
-from depowder_addon.core.settings import Settings
+from depowder_addon.core.settings import PRESETS, Settings
 from tests.made_cells import reach_nowhere, reach_where
 
 SPACING = ray_spacing(Settings().jet)
@@ -44,6 +44,18 @@ def test_cached_rays_need_no_solver_and_a_damaged_cache_is_rebuilt(tmp_path, mon
         assert np.array_equal(candidate_rays(SPACING, 0.4), rays)
     monkeypatch.setitem(sys.modules, "cvxpy", None)
     assert np.array_equal(candidate_rays(SPACING, 0.4), rays)
+
+
+@pytest.mark.parametrize("values", [{}, *PRESETS.values()])
+def test_the_usual_rays_are_shipped_and_the_solver_still_makes_them(values, monkeypatch):
+    settings = Settings.of(values)
+    cone = ray_spacing(settings.jet), settings.viewpoints.max_tilt
+    packed = pack_rays(*cone)
+    monkeypatch.delattr(rays_module, "cache_folder")
+    shipped = candidate_rays(*cone)
+    # Rays of one ring may change places, and another release of the solver may draw one more over the rim.
+    assert abs(len(shipped) - len(packed)) <= 1
+    assert (shipped @ packed.T).max(axis=1).min() > np.cos(cone[0] / 10)
 
 
 def test_a_free_ray_stays_direct(parts):
