@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..geometry.frames import unit
 from ..geometry.mesh import Mesh
 from ..model.cell import Body
 from ..model.part import Part
@@ -31,9 +32,18 @@ def mount_at(point: Floats, axes: Floats, height: float) -> Floats:
     return mount
 
 
-def in_file(part: Part, point: Floats) -> str:
-    """A point as the part's own file has it, to a thousandth of the part's size."""
+def in_file(part: Part, point: Floats, figures: int = 3) -> str:
+    """A point as the part's own file has it, to so many figures of the part's size."""
     back = np.linalg.inv(part.matrix)
     size = np.ptp(part.mesh.bounds, axis=0).max() * np.linalg.norm(back[:3, :3], 2)
-    digits = max(0, 2 - int(np.floor(np.log10(size))))
+    digits = max(0, figures - 1 - int(np.floor(np.log10(size))))
     return "({})".format(", ".join(f"{x:z.{digits}f}" for x in back[:3] @ np.r_[point, 1]))
+
+
+def how_to_keep(part: Part, point: Floats, axis: Floats) -> str:
+    """The settings that give this grip again. Other settings would move it, but what is printed stays."""
+    direction = ", ".join(f"{x:z.6f}" for x in unit(np.linalg.solve(part.matrix[:3, :3], axis)))
+    return (
+        "To plan again for the same prints, set holder.pick = true, "
+        f"holder.point = [{in_file(part, point, 7)[1:-1]}] and holder.direction = [{direction}]."
+    )

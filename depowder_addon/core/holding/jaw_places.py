@@ -1,10 +1,11 @@
 """Opposed faces that a parallel vice can grip, at an edge or a corner that locates the part."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ..geometry.frames import frames_along
+from ..geometry.frames import frames_along, unit
 from ..geometry.mesh import joined
 from ..geometry.rays import first_hits
 from ..model.part import FaceRole, Part
@@ -12,11 +13,11 @@ from ..runtime.arrays import Bools, Floats, Ints
 from ..runtime.errors import InputError
 from ..settings import Settings
 from ..settings.holder import HolderSettings
-from .grip import Grip, mount_at
+from .grip import Grip, how_to_keep, mount_at
 from .jaws import FRICTION, NEST_HEIGHT, Jaws, jaws_grip
 from .post import lowest_over
 from .prospects import Prospects
-from .shortlist import Shortlist, column_of, may_touch, picked_place, probe, scattered_places
+from .shortlist import Shortlist, column_of, may_touch, picked_axis, picked_place, probe, scattered_places
 
 _PLACES, _APPROACHES, _PROBED, _FINALISTS = 700, 12, 600, 40
 _SLIP_ANGLE = np.arctan(FRICTION)  # half the angle of the friction cone
@@ -42,10 +43,11 @@ def jaw_grips(
     picked = sizes.pick and not earlier
     if picked:
         point, face = picked_place(part, settings)
-        points, faces = point[None], np.array([face])
+        points, faces, axis = point[None], np.array([face]), picked_axis(part, settings)
     else:
-        points, faces = scattered_places(part, settings, _PLACES)
-    points, frames, widths = _pinches(part, sizes, points, faces, 3 * _APPROACHES if picked else _APPROACHES)
+        (points, faces), axis = scattered_places(part, settings, _PLACES), None
+    approaches = (3 * _APPROACHES if picked else _APPROACHES) if axis is None else 1
+    touched, points, frames, widths = _pinches(part, sizes, points, faces, approaches, axis)
     fits = prospects.hanging(points, frames[..., 2]) < sizes.jaw_length - NEST_HEIGHT / 2 - _ROOM
     if not picked:
         fits &= ~_like_any(earlier, points)
@@ -67,7 +69,9 @@ def jaw_grips(
     for index in (best := Shortlist(part, points, axes, costs)):
         if len(grips) < (1 if picked else count) and (closed := _closed_on_part(found[index])):
             best.keep(index)
-            grips.append(jaws_grip(closed, bool(seats.located[index]), prospects.mass, prospects.centre))
+            grip = jaws_grip(closed, bool(seats.located[index]), prospects.mass, prospects.centre)
+            keep = () if picked or earlier else (how_to_keep(part, touched[rows[index]], axes[index]),)
+            grips.append(replace(grip, notes=grip.notes + keep))
     if grips:
         return grips
     wanted = (
@@ -83,9 +87,9 @@ def jaw_grips(
 
 
 def _pinches(
-    part: Part, sizes: HolderSettings, points: Floats, faces: Ints, approaches: int
-) -> tuple[Floats, Floats, Floats]:
-    """The middles between the nests, the holder's axes, and the widths, of grips near these points.
+    part: Part, sizes: HolderSettings, points: Floats, faces: Ints, approaches: int, axis: Floats | None
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """For grips near these points: the point, the middle between the nests, the holder's axes, and the width.
 
     Each point is paired with the other side of its wall, and of the whole part. From each side on which
     the face has an edge nearby, the nests are slid over that edge.
@@ -103,12 +107,19 @@ def _pinches(
 
     angles = np.arange(len(rows)) * 2 * np.pi / approaches
     axes = np.einsum("nij,nj->ni", frames_along(normals)[..., :2], np.c_[np.cos(angles), np.sin(angles)])
+    if axis is not None:
+        axes = unit(axis - (normals @ axis)[:, None] * normals)
     under_face = points - normals * _nest_depth(widths)[:, None] / 2
     edges = first_hits(part.triangles, under_face, -axes, 1.5 * NEST_HEIGHT)[1]
-    near = np.isfinite(edges)
+    near = np.isfinite(edges) & axes.any(axis=1)
     slide = np.where(near, NEST_HEIGHT / 2 - _LEDGE - edges, 0)
     middles = points - normals * widths[:, None] / 2 + axes * slide[:, None]
-    return middles[near], np.stack([normals, np.cross(axes, normals), axes], axis=2)[near], widths[near]
+    return (
+        points[near],
+        middles[near],
+        np.stack([normals, np.cross(axes, normals), axes], axis=2)[near],
+        widths[near],
+    )
 
 
 def _nest_depth(widths: Floats) -> Floats:

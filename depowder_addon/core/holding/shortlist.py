@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..geometry.frames import unit
 from ..geometry.mesh import Mesh
 from ..geometry.rays import first_hits
 from ..geometry.sampling import sample_surface
@@ -43,6 +44,11 @@ def picked_place(part: Part, settings: Settings) -> tuple[Floats, int]:
     if not may_touch(part)[face]:
         raise InputError("holder.point is on a face that is protected or buried. Pick another place.")
     return point, face
+
+
+def picked_axis(part: Part, settings: Settings) -> Floats | None:
+    """The holder's z axis, if `holder.direction` gives it."""
+    return unit(part.matrix[:3, :3] @ settings.holder.direction) if any(settings.holder.direction) else None
 
 
 def _nearest(mesh: Mesh, point: Floats) -> tuple[Floats, int]:

@@ -115,7 +115,7 @@ def with_notes(grip: StemGrip, mass: float, centre: Floats) -> StemGrip:
         )
     if (part.mesh.neighbours < 0).any():
         notes.append("The part's mesh is not closed, so its holes are capped in the print. Look it over.")
-    return replace(grip, notes=tuple(notes))
+    return replace(grip, notes=(*notes, *grip.notes))
 
 
 def _prints(stems: tuple[Stem, ...], held: Stem) -> tuple[Body, ...]:

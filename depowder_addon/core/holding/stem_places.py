@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from ..geometry.frames import frames_along, unit, within_cone
+from ..geometry.frames import unit, within_cone
 from ..geometry.mesh import Mesh, joined
 from ..model.part import Part
 from ..runtime.arrays import Floats
@@ -14,10 +14,10 @@ from ..runtime.errors import InputError
 from ..settings import Settings
 from ..settings.holder import HolderSettings
 from . import flange
-from .grip import Grip, mount_at
+from .grip import Grip, how_to_keep, mount_at
 from .post import lowest_over
 from .prospects import Prospects
-from .shortlist import Shortlist, column_of, may_touch, picked_place, probe, scattered_places
+from .shortlist import Shortlist, column_of, may_touch, picked_axis, picked_place, probe, scattered_places
 from .stem import NECK, Stem, StemGrip, stem_grip, with_notes
 from .stem_socket import Socket
 
@@ -28,6 +28,8 @@ _ROOTING = 0.0005  # by which the neck enters the part everywhere
 _ROOM = 0.002  # between the part and the socket, or another stem
 _FRAILTY = 0.03  # the cost, as in `Prospects`, of an uneven face or a thin wall
 _SHORTEST_SOCKET = 0.03
+# In the part's file. It is along no likely axis, so a stem's flat does not turn when its axis is rounded.
+_FLAT_TOWARD = np.array([0.83, 0.47, 0.29])
 _SPOKES = 12
 _CIRCLE = np.exp(2j * np.pi * np.arange(_SPOKES) / _SPOKES).view(float).reshape(-1, 2)
 # Probes along the stem, in its radii: under the neck, and then round the shank.
@@ -56,7 +58,12 @@ def stem_grips(
     if picked:
         point, face = picked_place(part, settings)
         points, normals = point[None], part.mesh.normals[[face]]
-        axes = -normals
+        axes = -normals if (axis := picked_axis(part, settings)) is None else axis[None]
+        if -axes[0] @ normals[0] < np.cos(_MAX_LEAN) - 1e-4:
+            raise InputError(
+                f"holder.direction must point into the face, within {np.degrees(_MAX_LEAN):.0f}° of square. "
+                "Change it, or set it to zeros."
+            )
     else:
         points, faces = scattered_places(part, settings, _PLACES)
         normals = part.mesh.normals[faces]
@@ -82,7 +89,8 @@ def stem_grips(
     for index in (best := Shortlist(part, points, axes, costs)):
         if len(grips) < count and _has_room(stems[index]):
             best.keep(index)
-            grip = stem_grip([*others, stems[index]], stems[index], ())
+            keep = () if picked or earlier else (how_to_keep(part, points[index], axes[index]),)
+            grip = stem_grip([*others, stems[index]], stems[index], keep)
             grips.append(with_notes(grip, prospects.mass, prospects.centre))
     if grips:
         return grips
@@ -102,7 +110,9 @@ class _Footings:
     def __init__(
         self, part: Part, sizes: HolderSettings, points: Floats, normals: Floats, axes: Floats
     ) -> None:
-        self._part, self._sizes, self._points, self._frames = part, sizes, points, frames_along(axes)
+        self._part, self._sizes, self._points = part, sizes, points
+        aside = unit(np.cross(axes, part.matrix[:3, :3] @ _FLAT_TOWARD))
+        self._frames = np.stack([np.cross(aside, axes), aside, axes], axis=2)
         local = np.einsum("ni,nij->nj", normals, self._frames)
         self._slopes = -local[:, :2] / np.minimum(local[:, 2:], -1e-9)
         across, neck = _PROBES * sizes.stem_width / 2, slice(len(_UNDER_NECK))

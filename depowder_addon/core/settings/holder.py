@@ -29,6 +29,13 @@ class HolderSettings(Section):
         low=-1e9,
         high=1e9,
     )
+    direction: tuple[float, ...] = setting(
+        (0.0, 0.0, 0.0),
+        "From the stem or jaws toward the part at that point, in the same coordinates; zeros leave it open",
+        low=-1e3,
+        high=1e3,
+        advanced=True,
+    )
     density: float = setting(1010.0, "Of the printed material; nylon 12's", unit="kg/m³", low=50, high=25000)
     gap: float = _size(0.0002, "Play on each side between printed pieces that fit together", 0, 0.001)
     socket_length: float = _size(0.045, "From the flange to the top of the socket, or of a post", 0.03, 0.3)

@@ -1,15 +1,19 @@
+import json
+import re
+
 import numpy as np
 import pytest
 import trimesh
 
 from depowder_addon.core.geometry.exact import exact_distance, exact_shape
+from depowder_addon.core.geometry.frames import pose
 from depowder_addon.core.holding.grips import candidate_grips
 from depowder_addon.core.holding.mass import part_mass
 from depowder_addon.core.inputs.preparation import prepare_part, read_part
 from depowder_addon.core.outputs.prints import write_prints
 from depowder_addon.core.runtime.errors import InputError
 from depowder_addon.core.settings import Settings
-from tests.made_grips import as_part, block, holding, is_one_watertight_solid, random_bracket
+from tests.made_grips import PLACED, as_part, block, holding, is_one_watertight_solid, random_bracket
 
 
 @pytest.fixture(scope="module")
@@ -28,6 +32,17 @@ def test_a_holder_on_the_table_touches_the_part_and_lifts_it_to_the_height(brack
         assert gap(bracket, grip) < 1e-9 and grip.holder.bounds[0, 2] == 0
         assert all(body.mesh.bounds[0, 2] >= 0 for body in grip.prints())
         assert grip.mass > 0 and 0 < grip.centre_of_gravity[2] < grip.holder.bounds[1, 2]
+
+
+@pytest.mark.parametrize("kind", ["stem", "jaws"])
+@pytest.mark.parametrize("shape", [block((50, 40, 8)), block((40, 20, 9)) + block((9, 30, 35))])
+def test_the_settings_in_a_grips_note_give_it_again_wherever_the_part_is_and_whatever_the_jet(kind, shape):
+    part, elsewhere = as_part(shape), as_part(shape, matrix=pose((0.1, 0, 0), (1, 2, 3)) @ PLACED)
+    for grip in candidate_grips(part, holding(kind), 3):
+        point, direction = map(json.loads, re.findall(r"\[.*?\]", grip.notes[-1]))
+        kept = holding(kind, pick=True, point=point, direction=direction)
+        (again,) = candidate_grips(elsewhere, kept.changed({"jet.spot_radius": 0.01, "seed": 3}), 4)
+        assert again.mount @ elsewhere.matrix * 1e3 == pytest.approx(grip.mount @ part.matrix * 1e3, abs=1e-3)
 
 
 def test_a_post_takes_the_part_as_it_stands_and_then_on_each_other_side():

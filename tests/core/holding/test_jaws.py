@@ -63,7 +63,7 @@ def test_the_nests_walls_stand_the_set_gap_from_the_parts_edges(plate, gap):
 def test_a_part_that_is_pressed_into_the_nests_can_neither_slide_nor_turn(plate):
     for grip in candidate_grips(plate, holding("jaws", gap=0.0), 3):
         bare, (first, second) = assembled(plate, grip)
-        assert not grip.notes
+        assert "slide" not in "".join(grip.notes)
         middle = np.array([0, 0, 69])
         for y, z, turn in np.random.default_rng(0).normal(size=(12, 3)):
             # A motion that is free both ways would leave it unlocated. One that only lifts it out does not.
