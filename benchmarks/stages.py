@@ -27,7 +27,8 @@ from depowder_addon.core.motion.workspace import Workspace
 from depowder_addon.core.runtime.arrays import Floats, Ints
 from depowder_addon.core.runtime.progress import silent
 from depowder_addon.core.settings import PRESETS, Settings
-from depowder_addon.core.tools.jet import build_target
+from depowder_addon.core.tools.jet import spot_of
+from depowder_addon.core.tools.target import build_target
 
 Result = TypeVar("Result")
 
@@ -67,7 +68,7 @@ def clustering_table(parts: Sequence[Part]) -> str:
         (labels, seconds), mesh = _timed(lambda: method(part)), part.mesh
         faces = Sites(mesh.centroids, mesh.normals, mesh.areas, np.zeros(len(labels), np.int64))
         generators = recentre(faces, labels, labels.max() + 1)[1]
-        target = build_target(part, PAPER.jet, 30_000, np.random.default_rng(0))
+        target = build_target(part, spot_of(PAPER.jet), 30_000, np.random.default_rng(0))
         hits = Jets.at(generators.points, generators.normals).struck(target).sum(axis=0)
         averted = np.einsum("ij,ij->i", mesh.normals, generators.normals[labels]) < 0.5
         return f"{100 * np.mean(hits > 0):.1f}", f"{100 * averted.mean():.1f}", seconds

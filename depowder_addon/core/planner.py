@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from .blasting.flow import plan_flow
 from .coverage.strategy import find_strategy
 from .design.check import design_warnings
 from .holding.cells import build_cell
@@ -17,6 +18,7 @@ from .model.toolpath import Viewpoint, reach_anywhere
 from .model.trajectory import Trajectory
 from .motion.program import plan_program, plan_transit
 from .motion.tracing import trace_tool
+from .motion.valve import flowing
 from .motion.verification import unplanned_risks, verify, verify_work
 from .motion.workspace import Workspace
 from .runtime.arrays import Floats
@@ -100,7 +102,10 @@ def _workspace(cell: Cell, part: Part, settings: Settings, standoff: float | Non
 
 
 def _with_motion(plan: Plan, workspace: Workspace, progress: Progress) -> Plan:
-    toolpath, trajectory, findings = plan_program(workspace, plan.toolpath, progress)
+    flows = workspace.settings.motion.mode == "flow" and not plan.toolpath.strokes
+    toolpath, trajectory, findings = plan_program(
+        workspace, plan.toolpath, progress, plan_flow if flows else None
+    )
     plan = replace(plan, toolpath=toolpath, cell=workspace.cell, trajectory=trajectory)
     progress("Verifying", 0.0)
     figures = {"cycle_time_s": trajectory.duration, "least_clearance_m": verify_plan(plan)}
@@ -111,7 +116,8 @@ def _assessed(plan: Plan, workspace: Workspace, progress: Progress) -> Plan:
     assert plan.trajectory is not None and plan.outcome is not None
     progress("Simulating the tool", 0.0)
     settings, toolpath = plan.settings, plan.toolpath
-    trace, _ = trace_tool(plan.trajectory, workspace.cell, toolpath.standoff, settings.jet.spot_radius / 5)
+    run = flowing(plan.trajectory, settings.jet.valve_delay * (workspace.protection is not None))
+    trace, _ = trace_tool(run, workspace.cell, toolpath.standoff, settings.jet.spot_radius / 5)
     result = find_strategy(settings.strategy).assess(
         workspace.part, settings, toolpath, trace, workspace.reach
     )

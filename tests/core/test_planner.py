@@ -12,6 +12,8 @@ from depowder_addon.core.planner import load_part, plan_part, replan_motion, ver
 from depowder_addon.core.robot.kinematics import tip_frames
 from depowder_addon.core.runtime.errors import InputError, PlanningError, VerificationError
 from depowder_addon.core.settings import PRESETS, Settings
+from depowder_addon.core.tools.jet import spot_of
+from depowder_addon.core.tools.target import build_target, doses
 from tests.judge import Judge
 from tests.made_cells import HOME
 
@@ -64,15 +66,12 @@ def test_disabled_viewpoints_are_given_up(real_plan):
 
 
 def test_the_jet_stays_off_protected_faces(real_plan):
-    from depowder_addon.core.coverage.dose import dose_along
-    from depowder_addon.core.tools.jet import build_target
-
     protected = real_plan.part.mesh.normals[:, 0] > 0.5
     plan = plan_part(replace(real_plan.part, roles=np.where(protected, FaceRole.PROTECT, 0)), Settings())
     target = build_target(
-        plan.part, plan.settings.jet, 5000, np.random.default_rng(9), np.flatnonzero(protected)
+        plan.part, spot_of(plan.settings.jet), 5000, np.random.default_rng(9), np.flatnonzero(protected)
     )
-    dose = dose_along(target._replace(min_cosine=0.0), trace_tool(plan.trajectory, plan.cell, 0.05, 3e-4)[0])
+    dose = doses(target, trace_tool(plan.trajectory, plan.cell, 0.05, 3e-4)[0])[1]
     assert dose.max() == 0 and plan.findings.figures["cleaned_pct"] > 55
 
 

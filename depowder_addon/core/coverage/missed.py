@@ -12,7 +12,7 @@ from ..model.findings import Problem
 from ..model.part import Part
 from ..model.toolpath import Cause, Reach
 from ..runtime.arrays import Bools, Floats, Ints
-from ..tools.jet import SKIN, Target
+from ..tools.target import SKIN, Target
 
 
 class Miss(IntEnum):
@@ -64,7 +64,7 @@ def missed_reasons(part: Part, target: Target, doses: Floats, reach: Reach) -> I
         states[(states != Miss.CLEAN) & _covered(target, part.holder)] = Miss.HELD
     if len(dry := np.flatnonzero((doses == 0) & (states != Miss.HELD))):
         probes = dry[:: len(dry) // _PROBES + 1]
-        places = target.points + target.radius * target.normals
+        places = target.points + target.jet.radius * target.normals
         states[dry] = _probe(part, target, probes, reach)[cKDTree(places[probes]).query(places[dry])[1]]
     return states
 
@@ -77,10 +77,10 @@ def _covered(target: Target, holder: Mesh) -> Bools:
 
 
 def _probe(part: Part, target: Target, probes: Ints, reach: Reach) -> Ints:
-    cone = cone_directions(_DIRECTIONS, float(np.arccos(target.min_cosine)))
+    cone = cone_directions(_DIRECTIONS, float(np.arccos(target.jet.min_cosine)))
     directions = np.einsum("nij,kj->nki", frames_along(target.normals[probes]), cone).reshape(-1, 3)
     points = np.repeat(target.points[probes], _DIRECTIONS, axis=0)
-    blockers, _ = first_hits(target.triangles, points + SKIN * directions, directions, target.standoff)
+    blockers, _ = first_hits(target.triangles, points + SKIN * directions, directions, target.jet.standoff)
     seen, beyond = blockers < 0, blockers - len(part.roles)
     answers = np.where(
         (beyond >= 0) & (beyond < (len(part.holder.faces) if part.holder else 0)), Miss.HELD, Miss.HIDDEN
@@ -108,7 +108,7 @@ def problem_spots(target: Target, states: Ints, point_area: float) -> tuple[Prob
     areas = np.bincount(spots) * point_area
     problems = []
     for spot in np.argsort(-areas, kind="stable")[:_MOST_PROBLEMS]:
-        if areas[spot] >= _SMALLEST_PROBLEM * np.pi * target.radius**2:
+        if areas[spot] >= _SMALLEST_PROBLEM * np.pi * target.jet.radius**2:
             members = missed[spots == spot]
             points = target.points[members]
             middle = members[np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()]

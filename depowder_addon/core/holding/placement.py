@@ -20,7 +20,8 @@ from ..runtime.compiled import in_parallel
 from ..runtime.errors import InputError, PlanningError
 from ..runtime.progress import Progress
 from ..settings import Settings
-from ..tools.jet import SKIN, build_target
+from ..tools.jet import spot_of
+from ..tools.target import SKIN, build_target
 from .post import post_top
 
 _SCATTERED, _CLIMBS, _CLIMB_STEPS = 40, 2, 30
@@ -105,7 +106,7 @@ class _Survey:
 
     def __init__(self, workspace: Workspace, size: tuple[int, int], rng: np.random.Generator) -> None:
         part, jet = workspace.part.among(None, ()), workspace.settings.jet
-        target = build_target(part, jet, size[0], rng)
+        target = build_target(part, spot_of(jet), size[0], rng)
         cone = cone_directions(size[1] if workspace.standoff else 1, 0.9 * jet.max_incidence)
         directions = np.einsum("nij,kj->nki", frames_along(target.normals), cone).reshape(-1, 3)
         owners = np.repeat(np.arange(size[0]), len(cone))

@@ -12,6 +12,7 @@ import numpy as np
 from ..geometry.mesh import DERIVED, PACKED, Mesh, joined
 from ..runtime.arrays import Floats, Ints
 from .trapped_powder import TrappedPowder
+from .trajectory import ToolTrace
 from .units_doubt import UnitsDoubt
 
 if TYPE_CHECKING:
@@ -28,6 +29,23 @@ class FaceRole(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
+class Blast:
+    """What an earlier set-up did to a part, and what shaded it then."""
+
+    trace: ToolTrace
+    holder: Mesh | None
+    obstacles: tuple[Mesh, ...]
+
+    def moved(self, motion: Floats) -> Blast:
+        trace, turn = self.trace, motion[:3, :3].T
+        return Blast(
+            ToolTrace(trace.tips @ turn + motion[:3, 3], trace.directions @ turn, trace.durations),
+            self.holder and self.holder.transformed(motion),
+            tuple(mesh.transformed(motion) for mesh in self.obstacles),
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Part:
     """A repaired, manifold mesh with outward normals, in the robot's Base frame."""
 
@@ -41,6 +59,7 @@ class Part:
     holder: Mesh | None = field(default=None, metadata=DERIVED)  # these cast shadows on it; see `among`
     obstacles: tuple[Mesh, ...] = field(default=(), metadata=DERIVED)
     trapped: TrappedPowder | None = field(default=None, metadata=DERIVED, kw_only=True)  # found on reading
+    earlier: tuple[Blast, ...] = field(default=(), metadata=DERIVED)
 
     @cached_property
     def work_faces(self) -> Ints:
@@ -75,4 +94,5 @@ class Part:
         """The same part after a rigid 4×4 motion."""
         scan = None if self.scan is None else self.scan @ motion[:3, :3].T + motion[:3, 3]
         matrix, mesh = motion @ self.matrix, self.mesh.transformed(motion)
-        return Part(self.name, matrix, mesh, self.roles, self.notes, scan, units_doubt=self.units_doubt)
+        earlier = tuple(blast.moved(motion) for blast in self.earlier)
+        return replace(self, matrix=matrix, mesh=mesh, scan=scan, holder=None, obstacles=(), earlier=earlier)

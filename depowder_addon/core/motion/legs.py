@@ -60,15 +60,11 @@ class Leg:
         offsets = after * shares**2 - before * (1 - shares) ** 2
         return self.controls[pieces] + offsets * self.spans[pieces, None] / 2
 
-    def basis(self, pieces: Ints, shares: Floats) -> Floats:
-        """(m, 3) the weights of the controls before, at and after each piece, in the postures of `at`."""
-        spans = np.r_[np.inf, self.spans, np.inf]
-        own = spans[pieces + 1]
-        before, after = (
-            (1 - shares) ** 2 * own / (own + spans[pieces]),
-            shares**2 * own / (own + spans[pieces + 2]),
-        )
-        return np.column_stack([before, 1 - before - after, after])
+    def when(self, moments: Floats) -> Floats:
+        """(m, joints) postures at these nominal seconds from the start."""
+        times = np.r_[0, np.cumsum(self.spans)]
+        pieces = np.minimum(np.searchsorted(times, moments, side="right"), len(self.spans)) - 1
+        return self.at(pieces, (moments - times[pieces]) / self.spans[pieces])
 
     def blocked(self, collisions: Collisions, among: Bools | bool = True) -> Bools:
         """(n,) the pieces that are not free."""

@@ -1,43 +1,48 @@
 """Any tool path to a trajectory from home and back."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..model.findings import Findings
 from ..model.toolpath import Cause, Refusal, ToolPath
 from ..model.trajectory import Trajectory
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Floats, Ints
 from ..runtime.errors import PlanningError
 from ..runtime.progress import Progress
 from .legs import Leg, round_corners
 from .stops import plan_stops, rays_of
 from .timing import time_legs
-from .tracing import spare_protected
 from .transits import Transits
+from .valve import command_valve
 from .workspace import Workspace
 
 _NO_WAY = Refusal(Cause.NO_WAY)
 
+Mover = Callable[[Workspace, ToolPath, Progress], tuple[list[Leg], Ints]]
+"""Makes the legs from home and back for a tool path, and says which of its usable viewpoints they serve."""
+
 
 def plan_program(
-    workspace: Workspace, toolpath: ToolPath, progress: Progress
+    workspace: Workspace, toolpath: ToolPath, progress: Progress, mover: Mover | None = None
 ) -> tuple[ToolPath, Trajectory, Findings]:
-    """The tool path as it is run, its trajectory (not yet verified), and what was left out."""
+    """The tool path as it is run, its trajectory (not yet verified), and what was left out.
+
+    Without a `mover`, strokes are followed exactly and the arm stops at each viewpoint.
+    """
     cell, findings = workspace.cell, Findings()
-    if toolpath.strokes:
+    if toolpath.strokes and not mover:
         from .strokes import plan_strokes
 
         legs, findings = plan_strokes(workspace, toolpath, progress)
     else:
-        legs, toolpath = _visit_viewpoints(workspace, toolpath, progress)
+        legs, toolpath = _visit_viewpoints(workspace, toolpath, progress, mover or plan_stops)
     if not legs:
         raise PlanningError(workspace.with_hints(_nothing_reached(workspace, toolpath)))
     progress("Timing the motion", 0.0)
     trajectory = time_legs(legs, cell)
-    return (
-        toolpath,
-        spare_protected(trajectory, cell, workspace.protection, toolpath.standoff),
-        findings,
-    )
+    if workspace.protection is not None:
+        trajectory = command_valve(trajectory, cell, workspace.part, workspace.protection, toolpath.standoff)
+    return toolpath, trajectory, findings
 
 
 def plan_transit(workspace: Workspace, start: Floats, goal: Floats) -> Trajectory:
@@ -54,20 +59,14 @@ def plan_transit(workspace: Workspace, start: Floats, goal: Floats) -> Trajector
 
 
 def _visit_viewpoints(
-    workspace: Workspace, toolpath: ToolPath, progress: Progress
+    workspace: Workspace, toolpath: ToolPath, progress: Progress, mover: Mover
 ) -> tuple[list[Leg], ToolPath]:
     viewpoints = list(toolpath.viewpoints)
     usable = [row for row, viewpoint in enumerate(viewpoints) if viewpoint.usable]
-    if not usable:
+    if not (usable or toolpath.strokes):
         return [], toolpath
-    chosen = [viewpoints[row] for row in usable]
-    if workspace.settings.motion.mode == "flow":
-        from .flow import plan_flow
-
-        legs, served = plan_flow(workspace, chosen, [v for v in viewpoints if not v.enabled], progress)
-    else:
-        legs, served = plan_stops(workspace, chosen, progress)
-    lost = sorted(set(usable) - {usable[k] for k in served})
+    legs, served = mover(workspace, toolpath, progress)
+    lost = sorted(set(usable) - {usable[k] for k in served if k < len(usable)})
     for row, reason in zip(lost, workspace.reach(*rays_of([viewpoints[row] for row in lost])), strict=True):
         viewpoints[row] = replace(viewpoints[row], status="unreachable", reason=str(reason or _NO_WAY))
     return legs, replace(toolpath, viewpoints=tuple(viewpoints))

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..model.toolpath import Viewpoint
+from ..model.toolpath import ToolPath, Viewpoint
 from ..runtime.arrays import Floats, Ints
 from ..runtime.compiled import in_parallel
 from ..runtime.progress import Progress
@@ -17,12 +17,10 @@ from .workspace import Workspace
 _NEAR = 0.8  # radians
 
 
-def plan_stops(
-    workspace: Workspace, viewpoints: Sequence[Viewpoint], progress: Progress
-) -> tuple[list[Leg], Ints]:
+def plan_stops(workspace: Workspace, toolpath: ToolPath, progress: Progress) -> tuple[list[Leg], Ints]:
     """The legs from home and back, and the viewpoints that they visit."""
     progress("Choosing postures", 0.0)
-    options = workspace.free_postures(*rays_of(viewpoints))
+    options = workspace.free_postures(*rays_of([view for view in toolpath.viewpoints if view.usable]))
     progress("Finding transits", 0.0)
     visited, paths = link_postures(workspace, Transits(workspace), options)
     legs = []

@@ -1,14 +1,11 @@
 """Where the tool is, and where it points, along a trajectory."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..model.cell import Cell
 from ..model.trajectory import ToolTrace, Trajectory
 from ..robot.chain import chain_of, tool_rays
 from ..runtime.arrays import Floats, Ints
-from ..tools.protection import Protection
 from .legs import Leg, subdivide
 
 
@@ -37,20 +34,3 @@ def jets_along(
     travel = np.linalg.norm(np.diff(tips - standoff * directions, axis=0), axis=1).reshape(-1, 2).sum(axis=1)
     pieces, starts, widths = subdivide(np.minimum(travel / spacing, most))
     return pieces, starts + widths / 2, widths
-
-
-def striking_rows(trajectory: Trajectory, cell: Cell, protection: Protection, standoff: float) -> Ints:
-    """The rows in which the open jet strikes a protected face."""
-    trace, rows = trace_tool(trajectory, cell, standoff, protection.spacing)
-    return rows[protection.struck(trace.tips, trace.directions)]
-
-
-def spare_protected(
-    trajectory: Trajectory, cell: Cell, protection: Protection | None, standoff: float
-) -> Trajectory:
-    """The same motion, with the valve shut in each row whose jet would strike a protected face."""
-    if not protection:
-        return trajectory
-    valve = trajectory.valve.copy()
-    valve[striking_rows(trajectory, cell, protection, standoff)] = False
-    return replace(trajectory, valve=valve)

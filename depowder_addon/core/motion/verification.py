@@ -15,7 +15,7 @@ from ..settings import Settings
 from ..settings.cell import CellSettings
 from ..tools.protection import Protection
 from .clearance import Breach, prove_clearance
-from .tracing import striking_rows
+from .valve import commands_that_strike
 
 _ROUNDING = 1 + 1e-6
 
@@ -45,8 +45,10 @@ def verify_work(trajectory: Trajectory, cell: Cell, part: Part, settings: Settin
         )
     # The planner guards against a jet that is wider still, so rounding can't fail its plans.
     if standoff > 0 and (protection := Protection(cell.holding(part), settings.jet, guard=1.0)):
-        for row in striking_rows(trajectory, cell, protection, standoff)[:1]:
-            raise _unsafe(f"at {trajectory.time[row]:.2f} s the jet strikes a protected face")
+        for row in commands_that_strike(trajectory, cell, protection, standoff)[:1]:
+            raise _unsafe(
+                f"at {trajectory.time[row]:.2f} s the open valve lets the jet strike a protected face"
+            )
 
 
 def unplanned_risks(trajectory: Trajectory, cell: Cell) -> list[str]:

@@ -46,6 +46,14 @@ def leaf(function: Function) -> Function:
     return _compile(function, cached=False, no_cpython_wrapper=True, _nrt=False, forceinline=True)
 
 
+def simd(function: Function) -> Function:
+    """A `leaf` whose sums may be taken in any order, so that its loops can work on many numbers at once."""
+    loose = {"reassoc", "contract", "nsz", "arcp"}
+    return _compile(
+        function, cached=False, no_cpython_wrapper=True, _nrt=False, forceinline=True, fastmath=loose
+    )
+
+
 def _compile(function: Function, cached: bool, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     if numba.config.DISABLE_JIT or not numba.__version__.startswith(KNOWN_NUMBA):

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from ..runtime.errors import InputError
 from .declaration import Section, setting
 
+FOOTPRINTS = ("even", "bell")  # each is a module of `tools.footprints`
+
 
 @dataclass(frozen=True)
 class JetSettings(Section):
@@ -30,11 +32,36 @@ class JetSettings(Section):
         0.1, "Time that a square-on jet needs to clean a point", unit="s", low=0.005, high=10
     )
 
+    footprint: str = setting(
+        "even", "even has a sharp edge; bell fades, to 1/e at the spot's radius", choices=FOOTPRINTS
+    )
+    spread: float = setting(
+        0.0, "Half the angle at which the jet widens", unit="rad", low=0, high=math.radians(15)
+    )
+    wear_limit: float = setting(
+        0.0,
+        "Exposures that flow lets no more than a hundredth of the area get; 0 for no limit",
+        low=0,
+        high=1000,
+    )
+    valve_delay: float = setting(
+        0.0, "From a command to the valve until the jet starts or stops", unit="s", low=0, high=5
+    )
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.standoff_slack >= self.standoff:
             raise InputError(
                 "jet.standoff_slack must be less than jet.standoff. Lower it, or stand farther off."
+            )
+        if self.standoff * math.tan(self.spread) >= 0.95 * self.spot_radius:
+            raise InputError(
+                "At this jet.spread the jet would have no width at the nozzle's mouth. "
+                "Lower it or jet.standoff, or raise jet.spot_radius."
+            )
+        if 0 < self.wear_limit < 2:
+            raise InputError(
+                "jet.wear_limit leaves no room above a full dose. Make it 2 or more, or 0 for none."
             )
 
     @property

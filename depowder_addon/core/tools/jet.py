@@ -1,146 +1,109 @@
-"""The jet as geometry: a parallel beam that casts shadows, and the surface points that it strikes."""
+"""The jet, defined once. It is geometry, and no physics of powder.
 
+A point lies at `offset` from the aim point, h = offset · direction of it toward the nozzle, and ρ from the
+axis. The jet's width there is w = r − h tan(spread), and its ray comes from the cone's apex.
+In a second the point gets
+
+    (r / w)² · intensity(ρ² / w²) · cos(incidence)
+
+seconds of dose, if it is in range, faces the jet squarely enough, and is in no shadow.
+"""
+
+from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.rays import cast
-from ..geometry.sampling import sample_surface
-from ..geometry.tree import BALL, STACK, Tree, TriangleTree, point_tree
-from ..geometry.vectors import Vector, along, dot, minus, scaled, vector
-from ..model.part import Part
-from ..runtime.arrays import Floats, Ints
-from ..runtime.compiled import in_parallel, kernel, leaf, slices
+from ..geometry.vectors import Vector, along, dot, scaled
+from ..runtime.arrays import Floats, Single
+from ..runtime.compiled import leaf
 from ..settings.jet import JetSettings
 
-SKIN = 1e-4
-"""A shadow ray starts this far from its point, so that the point's own face does not stop it."""
-
-_BINS = 24  # a side of the octahedral map of directions; a bin is about 8° wide
+_SAMPLES = 257
 
 
-class Target(NamedTuple):
-    """Equal-area points on a part, and the jet that is aimed at them. Kernels take it whole."""
-
-    points: Floats  # (n, 3), in the order of the tree's leaves
-    normals: Floats
-    faces: Ints
-    tree: Tree
-    triangles: TriangleTree
-    shadows: Ints  # (n, bins) 0 unknown, 1 lit, 2 shaded; (0, 0) to cast every ray exactly
-    radius: float
-    standoff: float
-    slack: float
+class Jet(NamedTuple):
+    radius: float  # r, the width at the aim point
+    standoff: float  # from the aim point to the nozzle's mouth
+    near: float  # the range, either side of the aim point
+    far: float
     min_cosine: float
+    widening: float  # tan(spread)
+    extent: float  # in widths
+    profile: Floats  # the intensity at even steps of ρ² / w², from the axis out to the extent
 
 
-def build_target(
-    part: Part, jet: JetSettings, count: int, rng: np.random.Generator, faces: Ints | None = None
-) -> Target:
-    """`count` points on `faces` (by default the part's work faces), with exact shadows."""
-    wanted, order = np.zeros(len(part.roles), bool), part.triangles.tree.order
-    wanted[part.work_faces if faces is None else faces] = True
-    points, chosen = sample_surface(part.mesh, order[wanted[order]], count, rng)
-    tree = point_tree(points, 16)
-    chosen = chosen[tree.order]
-    beam = jet.spot_radius, jet.standoff, jet.standoff_slack, float(np.cos(jet.max_incidence))
-    exact = np.zeros((0, 0), np.uint8)
-    return Target(
-        points[tree.order], part.mesh.normals[chosen], chosen, tree, part.shadow_casters, exact, *beam
+def jet_of(settings: JetSettings) -> Jet:
+    footprint = import_module(f"..footprints.{settings.footprint}", __name__)
+    return Jet(
+        settings.spot_radius,
+        settings.standoff,
+        settings.standoff_slack,
+        settings.standoff_slack,
+        float(np.cos(settings.max_incidence)),
+        float(np.tan(settings.spread)),
+        footprint.EXTENT,
+        footprint.intensity(np.linspace(0, footprint.EXTENT**2, _SAMPLES)),
     )
 
 
-def remembering_shadows(target: Target) -> Target:
-    """For searches: each point's shadow is cast once for each bin of directions, and kept."""
-    return target._replace(shadows=np.zeros((len(target.points), _BINS**2), np.uint8))
+def spot_of(settings: JetSettings) -> Jet:
+    """The even, parallel beam that carries the same media. Strategies cover the surface with it."""
+    return jet_of(settings)._replace(widening=0.0, extent=1.0, profile=np.ones(2))
 
 
-def strikes(target: Target, aims: Floats, directions: Floats) -> tuple[Ints, Ints, Floats]:
-    """(jet, point, cosine of incidence) for each point that each jet strikes, sorted by jet."""
-    aims, directions = (
-        np.require(rows, np.float64, ["C", "W"]).reshape(-1, 3) for rows in (aims, directions)
+def wearing(jet: Jet) -> Jet:
+    """The jet as it wears a surface: at any incidence, from the nozzle's mouth on."""
+    return jet._replace(near=jet.standoff, min_cosine=0.0)
+
+
+def intensity_at(jet: Jet, squares: Floats) -> Floats:
+    return np.interp(squares, np.linspace(0, jet.extent**2, len(jet.profile)), jet.profile, right=0.0)
+
+
+def least_dose_of_passes(jet: Jet, spacing: float) -> float:
+    """The least dose × speed, in metres, that straight, square-on passes this far apart give a plane."""
+    reach = jet.extent * jet.radius
+    beside = int(reach / spacing) + 2
+    offsets = (np.linspace(0, 0.5, 51)[:, None] + np.arange(-beside, beside + 1)) * spacing
+    half_chords = np.sqrt(np.maximum(reach**2 - offsets**2, 0))
+    squares = offsets[..., None] ** 2 + (half_chords[..., None] * (np.arange(32) + 0.5) / 32) ** 2
+    return float(
+        (2 * half_chords * intensity_at(jet, squares / jet.radius**2).mean(axis=-1)).sum(axis=1).min()
     )
-    batches = in_parallel(lambda s: _strikes(target, aims[s], directions[s]), slices(len(aims), 150))
-    counts, points, cosines = (np.concatenate(column) for column in zip(*batches, strict=True))
-    return np.repeat(np.arange(len(aims)), counts), points, cosines
-
-
-@kernel
-def _strikes(target: Target, aims: Floats, directions: Floats) -> tuple[Ints, Ints, Floats]:
-    size, total = 2 * len(target.points) + 128 * len(aims), 0
-    counts, stack = np.empty(len(aims), np.int64), np.empty(STACK, np.int64)
-    while True:
-        points, cosines, total = np.empty(size, np.int64), np.empty(size), 0
-        for jet in range(len(aims)):
-            if total + len(target.points) > size:
-                break
-            aim, direction = vector(aims[jet]), vector(directions[jet])
-            counts[jet] = strike(target, aim, direction, points[total:], cosines[total:], stack)
-            total += counts[jet]
-        else:
-            return counts, points[:total].copy(), cosines[:total].copy()
-        size *= 2
 
 
 @leaf
-def strike(target: Target, aim: Vector, direction: Vector, points: Ints, cosines: Floats, stack: Ints) -> int:
-    """Write the points that one jet strikes, and their cosines of incidence; return how many.
+def ray_to(jet: Jet, offset: Vector, direction: Vector) -> Vector:
+    """The unit vector from a point toward the cone's apex."""
+    ray = along(direction, offset, -jet.widening / jet.radius)
+    return scaled(ray, 1 / np.sqrt(dot(ray, ray)))
 
-    `points` and `cosines` have room for all of the target's points, and `stack` for `STACK` nodes.
+
+@leaf
+def strength(jet: Jet, offset: Vector, direction: Vector) -> float:
+    """(r / w)² · intensity at a point, or 0 out of range."""
+    rise = dot(offset, direction)
+    width = jet.radius - rise * jet.widening
+    place = (dot(offset, offset) - rise**2) / (width * jet.extent) ** 2 * (len(jet.profile) - 1)
+    if place > len(jet.profile) - 1 or rise > jet.near or rise < -jet.far:
+        return 0.0
+    step = min(int(place), len(jet.profile) - 2)
+    inner, outer = jet.profile[step], jet.profile[step + 1]
+    return (jet.radius / width) ** 2 * (inner + (place - step) * (outer - inner))
+
+
+@leaf
+def blurred_spot(
+    square: Single, cosine: Single, sharpness: Single, min_cosine: Single, steepness: Single
+) -> Single:
+    """How much of a point `spot_of` strikes, from 0 to 1, at ρ² / r² = `square`. All is single precision.
+
+    It is a half on the spot's edge and falls by `sharpness` for each unit of the square. It rises from the
+    least cosine with the slope `steepness`.
     """
-    facing = points_in_beam(target, aim, direction, target.radius, points, cosines, stack)
-    lit, remembers = 0, len(target.shadows) > 0
-    column, ray = _direction_bin(direction) if remembers else (0, direction)
-    for slot in range(facing):
-        point = points[slot]
-        state = target.shadows[point, column] if remembers else 0
-        if state == 0:
-            start = along(vector(target.points[point]), ray, SKIN)
-            length = target.standoff + (target.slack if remembers else dot(minus(aim, start), direction))
-            state = 1 if cast(target.triangles, start, ray, length, length, stack)[0] < 0 else 2
-            if remembers:
-                target.shadows[point, column] = state
-        points[lit], cosines[lit] = point, cosines[slot]
-        lit += state == 1
-    return lit
-
-
-@leaf
-def points_in_beam(
-    target: Target, aim: Vector, direction: Vector, radius: float, points: Ints, cosines: Floats, stack: Ints
-) -> int:
-    """`strike` without shadows, for a jet of any radius."""
-    boxes, links = target.tree.boxes, target.tree.links
-    facing, stack[0], height = 0, 0, 1
-    while height:
-        height -= 1
-        node = stack[height]
-        offset, ball = minus(vector(boxes[node]), aim), boxes[node, BALL]
-        rise = dot(offset, direction)
-        if abs(rise) > target.slack + ball or dot(offset, offset) - rise**2 > (radius + ball) ** 2:
-            continue
-        first, count = links[node, 0], links[node, 1]
-        if count == 0:
-            stack[height], stack[height + 1] = first, first + 1
-            height += 2
-        for point in range(first, first + count):
-            offset = minus(vector(target.points[point]), aim)
-            rise, cosine = dot(offset, direction), dot(vector(target.normals[point]), direction)
-            inside = (dot(offset, offset) - rise**2 <= radius**2) & (abs(rise) <= target.slack)
-            points[facing], cosines[facing] = point, cosine
-            facing += inside & (cosine >= target.min_cosine)
-    return facing
-
-
-@leaf
-def _direction_bin(direction: Vector) -> tuple[int, Vector]:
-    """A direction's bin, and the direction in the middle of that bin."""
-    x, y, z = scaled(direction, 1 / (abs(direction[0]) + abs(direction[1]) + abs(direction[2])))
-    if z < 0:
-        x, y = np.copysign(1 - abs(y), x), np.copysign(1 - abs(x), y)
-    row, column = min(int((x + 1) / 2 * _BINS), _BINS - 1), min(int((y + 1) / 2 * _BINS), _BINS - 1)
-    x, y = (row + 0.5) * 2 / _BINS - 1, (column + 0.5) * 2 / _BINS - 1
-    z = 1 - abs(x) - abs(y)
-    if z < 0:
-        x, y = np.copysign(1 - abs(y), x), np.copysign(1 - abs(x), y)
-    return row * _BINS + column, scaled((x, y, z), 1 / np.sqrt(x * x + y * y + z * z))
+    zero, one = np.float32(0), np.float32(1)
+    share, facing = (one - square) * sharpness + np.float32(0.5), (cosine - min_cosine) * steepness
+    share = share if share < facing else facing
+    share = share if share < one else one
+    return share if share > zero else zero

@@ -1,22 +1,23 @@
 import numpy as np
 import pytest
 
-from depowder_addon.core.coverage.dose import assess_jet, dose_along
+from depowder_addon.core.coverage.dose import assess_jet
 from depowder_addon.core.geometry.mesh import joined
 from depowder_addon.core.geometry.shapes import box
 from depowder_addon.core.model.part import FaceRole
 from depowder_addon.core.model.toolpath import Cause, ToolPath, reach_anywhere
 from depowder_addon.core.model.trajectory import ToolTrace
 from depowder_addon.core.settings import Settings
-from depowder_addon.core.tools.jet import build_target, strikes
+from depowder_addon.core.tools.jet import spot_of
 from depowder_addon.core.tools.protection import Protection
+from depowder_addon.core.tools.target import build_target, doses, strikes
 from tests.made_cells import DOWN, block, part_of, reach_nowhere, reach_where
 
 JET, TOP = Settings().jet, np.array([0.24, 0.2, 0.11])
 
 
 def struck_spots(part, aim, direction):
-    target = build_target(part, JET, 60_000, np.random.default_rng(0))
+    target = build_target(part, spot_of(JET), 60_000, np.random.default_rng(0))
     return len(strikes(target, aim, direction)[1]) * part.work_area / 60_000 / JET.spot_area
 
 
@@ -37,9 +38,9 @@ def test_a_roof_shades_what_is_under_it():
 
 
 def test_a_pass_gives_each_point_its_chord_over_the_speed():
-    target = build_target(block(), JET, 3000, np.random.default_rng(0))
+    target = build_target(block(), spot_of(JET), 3000, np.random.default_rng(0))
     tips = TOP + JET.standoff * DOWN + np.linspace(-0.03, 0.03, 601)[:, None] * [1, 0, 0]
-    dose = dose_along(target, ToolTrace(tips, np.tile(DOWN, (601, 1)), np.full(601, 1e-3)))
+    dose, _ = doses(target, ToolTrace(tips, np.tile(DOWN, (601, 1)), np.full(601, 1e-3)))
     chords = 2 * np.sqrt(np.maximum(JET.spot_radius**2 - (target.points[:, 1] - 0.2) ** 2, 0))
     assert np.allclose(dose, chords / 0.1 * (target.normals[:, 2] > 0.5), atol=1.1e-3)
 

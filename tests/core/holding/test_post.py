@@ -12,7 +12,8 @@ from depowder_addon.core.inputs.preparation import prepare_part
 from depowder_addon.core.model.cell import Body
 from depowder_addon.core.planner import plan_part
 from depowder_addon.core.settings import Settings
-from depowder_addon.core.tools.jet import build_target, strikes
+from depowder_addon.core.tools.jet import spot_of
+from depowder_addon.core.tools.target import build_target, strikes
 from tests.made_cells import DOWN, block, part_of, workspace_of
 
 PLACE = pose((0.24, 0.2, 0.08))
@@ -55,7 +56,7 @@ def test_an_obstacle_casts_a_shadow():
     cell = workspace_of(block()).cell
     roof = Body("roof", box((0.24, 0.1, 0.12), (0.3, 0.3, 0.121)))
     part = replace(cell, obstacles=(roof,)).holding(block())
-    target = build_target(part, Settings().jet, 20_000, np.random.default_rng(0))
+    target = build_target(part, spot_of(Settings().jet), 20_000, np.random.default_rng(0))
     struck = target.points[strikes(target, np.array([0.24, 0.2, 0.11]), DOWN)[1]]
     assert struck[:, 0].max() < 0.24
     assert len(struck) / 20_000 * part.work_area == pytest.approx(Settings().jet.spot_area / 2, rel=0.1)

@@ -138,7 +138,7 @@ def test_wind_up_and_protected_faces_are_verified(real_plan):
     with pytest.raises(VerificationError, match="joint 6 winds the hose"):
         verify_plan(replace(real_plan, trajectory=turned, settings=Settings.of({"motion.max_wind_up": 3.2})))
     roles = np.where(real_plan.part.mesh.normals[:, 2] > 0.5, FaceRole.PROTECT, 0)
-    with pytest.raises(VerificationError, match="strikes a protected face"):
+    with pytest.raises(VerificationError, match="strike a protected face"):
         verify_plan(replace(real_plan, part=replace(real_plan.part, roles=roles)))
 
 

@@ -7,7 +7,7 @@ from ...geometry.frames import cone_directions, frames_along, unit
 from ...geometry.rays import first_hits
 from ...model.toolpath import Reach, accepted
 from ...runtime.arrays import Bools, Floats, Ints
-from ...tools.jet import SKIN, Target
+from ...tools.target import SKIN, Target
 from .domain import Domain
 from .forms import factorised
 
@@ -27,19 +27,19 @@ def jet_directions(domain: Domain, target: Target, faces: Ints, weights: Floats,
     mesh = domain.mesh
     areas = _spreading(domain, mesh.faces, np.repeat(mesh.areas / 3, 3))
     masses = sparse.diags(areas @ np.ones(len(mesh.faces)))
-    smoothed = factorised(masses + (_SMOOTHING * target.radius) ** 2 * domain.laplacian)
+    smoothed = factorised(masses + (_SMOOTHING * target.jet.radius) ** 2 * domain.laplacian)
     field = unit(smoothed(areas @ mesh.normals) + 1e-9 * mesh.normals[0])
 
     points, normals = target.points[::_THINNING], target.normals[::_THINNING]
     probes = _spreading(domain, domain.starts.reshape(-1, 3)[faces[::_THINNING]], weights[::_THINNING])
     density = np.maximum(smoothed(probes @ np.ones(len(points))), 1e-30)[:, None]
-    cone = cone_directions(_OPTIONS, 0.9 * np.arccos(target.min_cosine))
+    cone = cone_directions(_OPTIONS, 0.9 * np.arccos(target.jet.min_cosine))
     options = np.einsum("nij,kj->nki", frames_along(normals), cone)
     nearness = np.exp(12 * (cone @ cone.T - 1))
 
     def usable(which: Ints, directions: Floats) -> Bools:
         origins = points[which] + SKIN * normals[which]
-        free = first_hits(target.triangles, origins, directions, target.standoff)[0] < 0
+        free = first_hits(target.triangles, origins, directions, target.jet.standoff)[0] < 0
         if free.any():
             free[free] = accepted(reach(points[which[free]], directions[free]))
         return free

@@ -11,7 +11,8 @@ from ...model.toolpath import Reach, Stroke, ToolPath
 from ...runtime.errors import InputError, PlanningError
 from ...runtime.progress import Progress
 from ...settings import Settings
-from ...tools.jet import build_target, strikes
+from ...tools.jet import jet_of, least_dose_of_passes, spot_of
+from ...tools.target import build_target, strikes
 from .display import show
 from .domain import find_domains
 from .passes import evenly_along
@@ -20,6 +21,7 @@ from .sweeping import Sweep, pass_spacing, sweep_domain
 _STAGE = "Sweeping"
 _TILT = 0.3  # of the jet's widest incidence; aiming has allowed for the arm, and more tilt cleans less
 _SLANT = 0.75  # the share of the dose that is left once the surface curves away and the arm tilts the jet
+_WIDEST = 1.9  # radii between passes; farther apart, no feed would clean between them
 _SPECK = 0.01  # in spots: a loose piece smaller than this is left out
 _FINEST_STEP = 0.1  # in radii of the spot
 
@@ -54,12 +56,8 @@ def cover(part: Part, settings: Settings, reach: Reach, progress: Progress) -> t
 
 def feed_for(settings: Settings) -> float:
     """The speed at which the worst-served point between parallel passes still gets its exposure."""
-    radius = settings.jet.spot_radius
-    spacing = min(settings.sweep.step or pass_spacing(settings), 1.9 * radius)
-    beside = math.ceil(radius / spacing) + 1
-    offsets = (np.linspace(0, 0.5, 101)[:, None] + np.arange(-beside, beside + 1)) * spacing
-    chords = 2 * np.sqrt(np.maximum(radius**2 - offsets**2, 0))
-    return float(_SLANT * chords.sum(axis=1).min() / settings.jet.exposure)
+    spacing = min(settings.sweep.step or pass_spacing(settings), _WIDEST * settings.jet.spot_radius)
+    return _SLANT * least_dose_of_passes(jet_of(settings.jet), spacing) / settings.jet.exposure
 
 
 def _check(part: Part, settings: Settings) -> None:
@@ -77,7 +75,7 @@ def _figures(part: Part, settings: Settings, strokes: tuple[Stroke, ...]) -> dic
     """The share that the strokes strike, on points that spacing has not seen, and their length."""
     jet = settings.jet
     count = int(np.clip(40 * part.work_area / jet.spot_area, 10_000, 400_000))
-    target = build_target(part, jet, count, np.random.default_rng([settings.seed, 2]))
+    target = build_target(part, spot_of(jet), count, np.random.default_rng([settings.seed, 2]))
     struck, length = np.zeros(count, bool), 0.0
     for stroke in strokes:
         rows = np.c_[stroke.points, stroke.directions]

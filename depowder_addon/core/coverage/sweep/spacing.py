@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...runtime.arrays import Floats, Ints
-from ...tools.jet import Target, strikes
+from ...tools.target import Target, strikes
 from .cells import Decomposition
 from .passes import Pass, whole_pass
 
@@ -56,7 +56,7 @@ class _Laid:
 
 class Spacer:
     def __init__(self, ground: Ground, cells: Decomposition) -> None:
-        self.ground, self.cells, self.radius = ground, cells, ground.target.radius
+        self.ground, self.cells, self.radius = ground, cells, ground.target.jet.radius
         self.point_cells, self.point_heights = cells.coordinates(ground.faces, ground.weights)
         self.slopes = cells.foliation.slopes[ground.faces]
         self.tree = cKDTree(ground.target.points)

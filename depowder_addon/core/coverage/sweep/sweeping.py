@@ -10,7 +10,8 @@ from ...model.part import Part
 from ...model.toolpath import Reach
 from ...runtime.arrays import Floats
 from ...settings import Settings
-from ...tools.jet import build_target, remembering_shadows
+from ...tools.jet import spot_of
+from ...tools.target import build_target, remembering_shadows
 from .aiming import jet_directions
 from .cells import Decomposition, decompose
 from .differentials import candidate_squares, suits_product
@@ -81,7 +82,7 @@ def lay_ground(
 ) -> Ground:
     radius, area = pass_spacing(settings) / 2, domain.mesh.area
     count = int(np.clip(_POINTS_PER_SPOT * area / (np.pi * radius**2), *_POINT_RANGE))
-    target = build_target(part, settings.jet, count, rng, domain.sources)._replace(radius=radius)
+    target = build_target(part, spot_of(settings.jet)._replace(radius=radius), count, rng, domain.sources)
     faces, weights = domain.locate(target.points, np.searchsorted(domain.sources, target.faces))
     poses = np.c_[domain.mesh.vertices, jet_directions(domain, target, faces, weights, reach)]
     return Ground(remembering_shadows(target), faces, weights, poses, area)

@@ -12,7 +12,8 @@ from ...geometry.tree import STACK
 from ...geometry.vectors import Vector, along, dot, minus, scaled, store, vector
 from ...runtime.arrays import Floats, Ints
 from ...runtime.compiled import in_parallel, kernel, leaf
-from ...tools.jet import Target, strike
+from ...tools.jet import blurred_spot
+from ...tools.target import Target, strike
 from .jets import Jets
 
 _WIDER = 1.3  # a jet's surroundings reach this many radii from its axis
@@ -21,6 +22,8 @@ _STEEPNESS = 80.0  # a point counts in full at a cosine that is 1 / this above t
 _MOST_MEMBERS = 768
 _TICKS = 4096  # worth is summed in whole numbers, which the compiler may add in any order, and so in parallel
 _NOISE = 4096
+_LUCK = 6  # the column of the noise, after two vectors, that holds the logarithm of a uniform draw
+_NORMAL, _LEFT, _OWN = 3, 6, 7  # rows of `nearby`, after the offsets
 
 
 class Costs(NamedTuple):
@@ -59,8 +62,9 @@ def anneal(
     target: Target, jets: Jets, leanings: Floats, schedule: Schedule, rng: np.random.Generator
 ) -> Jets:
     """The jets after one round. The dot product of a jet's direction and its leaning adds to its worth."""
-    wide = target._replace(radius=_WIDER * target.radius, min_cosine=target.min_cosine - _FLATTER)
-    noise = np.column_stack([rng.normal(size=(_NOISE, 6)), np.log1p(-rng.uniform(size=_NOISE))])
+    jet = target.jet
+    wide = target._replace(jet=jet._replace(radius=_WIDER * jet.radius, min_cosine=jet.min_cosine - _FLATTER))
+    noise = np.column_stack([rng.normal(size=(_NOISE, _LUCK)), np.log1p(-rng.uniform(size=_NOISE))])
     # Each half of the part takes the other as fixed. The cut between them differs from round to round.
     halves = np.array_split(np.argsort(jets.aims @ rng.normal(size=3), kind="stable"), 2)
     moved, rooms = [jets.take(half) for half in halves], [_room(target, len(half)) for half in halves]
@@ -78,7 +82,7 @@ def _room(target: Target, jets: int) -> _Room:
     count, most = len(target.points), _MOST_MEMBERS
     members, shares = np.empty((jets + 1, most), np.int32), np.empty((jets + 1, most), np.float32)
     scratch = (
-        np.empty((8, most), np.float32),
+        np.empty((_OWN + 1, most), np.float32),
         np.empty(count, np.int64),
         np.empty(count),
         np.empty(STACK, np.int64),
@@ -98,7 +102,7 @@ def _anneal(
     room: _Room,
 ) -> None:
     """Sweep −1 moves nothing: it finds each jet's surroundings and adds it to the cover."""
-    draw, trial, radius = 1, len(leanings), wide.radius / _WIDER
+    draw, trial, radius = 1, len(leanings), wide.jet.radius / _WIDER
     for sweep in range(first, last):
         for jet in range(trial):
             aim, direction, least = vector(jets.aims[jet]), vector(jets.directions[jet]), -np.inf
@@ -121,11 +125,11 @@ def _anneal(
                         shift, along(vector(row[3:]), turned, -dot(vector(row[3:]), turned)), stride
                     )
                     offer = _worth(wide, schedule, room.nearby, room.sizes[jet], shifted, turned, leaning)
-                    if offer >= worth + schedule.temperature * row[6]:
+                    if offer >= worth + schedule.temperature * row[_LUCK]:
                         shift, direction, worth = shifted, turned, offer
                 rise = _mean_rise(room.nearby, room.sizes[jet], shift, direction) * radius
                 aim = along(along(aim, shift, radius), direction, rise + jets.lifts[jet])
-                least = min(before, worth) + schedule.temperature * noise[(draw >> 16) % _NOISE, 6]
+                least = min(before, worth) + schedule.temperature * noise[(draw >> 16) % _NOISE, _LUCK]
 
             size = strike(wide, aim, direction, room.points, room.cosines, room.stack)
             room.sizes[trial] = size = min(size, room.members.shape[1])
@@ -137,7 +141,10 @@ def _anneal(
                 store(jets.directions[jet], direction)
                 room.sizes[jet] = size
                 for slot in range(size):
-                    room.members[jet, slot], room.shares[jet, slot] = room.points[slot], room.nearby[7, slot]
+                    room.members[jet, slot], room.shares[jet, slot] = (
+                        room.points[slot],
+                        room.nearby[_OWN, slot],
+                    )
             for slot in range(room.sizes[jet]):
                 room.cover[room.members[jet, slot]] += room.shares[jet, slot]
 
@@ -147,11 +154,11 @@ def _gather(wide: Target, room: _Room, jet: int, aim: Vector) -> None:
     for slot in range(room.sizes[jet]):
         point = room.members[jet, slot]
         for axis in range(3):
-            room.nearby[axis, slot] = (wide.points[point, axis] - aim[axis]) * (_WIDER / wide.radius)
-            room.nearby[3 + axis, slot] = wide.normals[point, axis]
-        room.nearby[6, slot] = max(1 - room.cover[point], 0)
+            room.nearby[axis, slot] = (wide.points[point, axis] - aim[axis]) * (_WIDER / wide.jet.radius)
+            room.nearby[_NORMAL + axis, slot] = wide.normals[point, axis]
+        room.nearby[_LEFT, slot] = max(1 - room.cover[point], 0)
     for slot in range(room.sizes[jet], _padded(room.sizes[jet])):
-        for row in range(7):
+        for row in range(_OWN):
             room.nearby[row, slot] = 0
 
 
@@ -173,24 +180,20 @@ def _worth(
 ) -> float:
     """What a jet adds to the others. All is in single precision, so that eight points go at once."""
     single = np.float32
-    zero, one, half = single(0), single(1), single(0.5)
+    one = single(1)
     sx, sy, sz = single(shift[0]), single(shift[1]), single(shift[2])
     dx, dy, dz = single(direction[0]), single(direction[1]), single(direction[2])
     sharpness, steepness = single(0.5 / schedule.blur), single(_STEEPNESS)
-    least_cosine = single(wide.min_cosine + _FLATTER)
+    least_cosine = single(wide.jet.min_cosine + _FLATTER)
     again, slant = single(schedule.costs.overlap), single(schedule.costs.slant)
     total = np.int32(0)
     for slot in range(_padded(size)):
         x, y, z = nearby[0, slot] - sx, nearby[1, slot] - sy, nearby[2, slot] - sz
         rise = x * dx + y * dy + z * dz
-        cosine = nearby[3, slot] * dx + nearby[4, slot] * dy + nearby[5, slot] * dz
-        share = half + (one + rise * rise - x * x - y * y - z * z) * sharpness
-        facing = (cosine - least_cosine) * steepness
-        share = share if share < facing else facing
-        share = share if share < one else one
-        share = share if share > zero else zero
-        new = share if share < nearby[6, slot] else nearby[6, slot]
-        nearby[7, slot] = share
+        cosine = nearby[_NORMAL, slot] * dx + nearby[_NORMAL + 1, slot] * dy + nearby[_NORMAL + 2, slot] * dz
+        share = blurred_spot(x * x + y * y + z * z - rise * rise, cosine, sharpness, least_cosine, steepness)
+        new = share if share < nearby[_LEFT, slot] else nearby[_LEFT, slot]
+        nearby[_OWN, slot] = share
         total = np.int32(
             total + np.int32((new * (one - slant * (one - cosine)) - again * (share - new)) * single(_TICKS))
         )
@@ -201,6 +204,6 @@ def _worth(
 def _mean_rise(nearby: Floats, size: int, shift: Vector, direction: Vector) -> float:
     total, weight = 0.0, 1e-9
     for slot in range(size):
-        total += nearby[7, slot] * dot(minus(vector(nearby[:, slot]), shift), direction)
-        weight += nearby[7, slot]
+        total += nearby[_OWN, slot] * dot(minus(vector(nearby[:, slot]), shift), direction)
+        weight += nearby[_OWN, slot]
     return total / weight

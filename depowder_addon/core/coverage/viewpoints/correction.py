@@ -8,7 +8,7 @@ from ...model.part import Part
 from ...model.toolpath import Cause, Reach, Refusal, Refusals, Viewpoint, accepted
 from ...runtime.arrays import Bools, Floats
 from ...settings import Settings
-from ...tools.jet import SKIN
+from ...tools.target import SKIN
 from .candidate_rays import candidate_rays, ray_spacing, rim_rays
 
 _BATCH = 12  # candidates that are tried at once for each ray

@@ -10,7 +10,8 @@ from ...model.toolpath import Reach, ToolPath
 from ...runtime.arrays import Floats, Ints
 from ...runtime.progress import Progress
 from ...settings import Settings
-from ...tools.jet import build_target
+from ...tools.jet import spot_of
+from ...tools.target import build_target
 from .clusters import cluster_part
 from .correction import correct_rays, upright
 from .description import Sited, describe_jets
@@ -36,7 +37,7 @@ def cover(part: Part, settings: Settings, reach: Reach, progress: Progress) -> t
     if optimised := settings.viewpoints.optimise:
         jets = optimise(part, settings, reach, viewpoints, rng, progress)
     # These points are fresh, so that no search has been fitted to them.
-    target = build_target(part, jet, max(_POINTS, _POINTS_PER_CLUSTER * len(viewpoints)), rng)
+    target = build_target(part, spot_of(jet), max(_POINTS, _POINTS_PER_CLUSTER * len(viewpoints)), rng)
     struck = jets.struck(target)
     hits = struck.sum(axis=0)
     if optimised:

@@ -9,7 +9,7 @@ from ...geometry.frames import unit
 from ...model.part import Part
 from ...model.toolpath import Reach, Viewpoint
 from ...runtime.arrays import Floats, Ints
-from ...tools.jet import Target
+from ...tools.target import Target
 from .correction import objections
 from .jets import Jets
 
@@ -35,7 +35,7 @@ def describe_jets(part: Part, target: Target, reach: Reach, jets: Jets, struck: 
         if len(members) == 0:  # its sliver lies between this target's points
             members, normals[jet] = np.arange(len(target.points)), jets.directions[jet]
         sites[jet] = members[np.linalg.norm(target.points[members] - centre, axis=1).argmin()]
-    reasons = objections(part, target.standoff, reach, target.points[sites], normals)
+    reasons = objections(part, target.jet.standoff, reach, target.points[sites], normals)
     viewpoints = [
         Viewpoint(aim, direction, normal, "corrected" if reason else "direct", str(reason or ""))
         for reason, aim, direction, normal in zip(reasons, jets.aims, jets.directions, normals, strict=True)

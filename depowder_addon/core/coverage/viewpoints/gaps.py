@@ -8,7 +8,7 @@ from ...geometry.tree import point_tree
 from ...model.part import Part
 from ...model.toolpath import Reach, accepted
 from ...runtime.arrays import Floats, Ints
-from ...tools.jet import Target
+from ...tools.target import Target
 from .correction import hidden
 from .jets import Jets
 from .selection import best_additions
@@ -33,7 +33,7 @@ class Gaps:
         gaps = unstruck(target, jets)
         if len(gaps.points) == 0:
             return jets
-        places = np.hstack([gaps.points / target.radius, 2 * gaps.normals])
+        places = np.hstack([gaps.points / target.jet.radius, 2 * gaps.normals])
         failures = np.isfinite(cKDTree(self._failed).query(places, _MEMORY, distance_upper_bound=0.7)[0]).sum(
             axis=1
         )
@@ -48,18 +48,20 @@ class Gaps:
     def _offers(self, gaps: Target, rows: Ints, failures: Ints, known: Jets) -> tuple[Ints, Jets]:
         """Jets that see these points and that the arm can hold, and the point of each."""
         directions, owners = self._directions(gaps, rows, failures, known), np.repeat(rows, _DIRECTIONS)
-        seen = ~hidden(self._part, gaps.standoff, gaps.points[owners], directions).reshape(-1, _DIRECTIONS)
+        seen = ~hidden(self._part, gaps.jet.standoff, gaps.points[owners], directions).reshape(
+            -1, _DIRECTIONS
+        )
         asked = np.flatnonzero(seen & (seen.cumsum(axis=1) <= _ASKED))
         # Standing off clears the part, and standing close clears the table.
         sides = np.where(directions[asked, 2] < self._rng.normal(0, 0.3, len(asked)), -1, 1)
-        lifts = _LIFT * gaps.slack * sides * (failures[asked // _DIRECTIONS] > 0)
+        lifts = _LIFT * gaps.jet.far * sides * (failures[asked // _DIRECTIONS] > 0)
         offers = Jets.at(gaps.points[owners[asked]], directions[asked], lifts)
         held = accepted(self._reach(offers.aims, offers.directions))
         return owners[asked[held]], offers.take(held)
 
     def _directions(self, gaps: Target, rows: Ints, failures: Ints, known: Jets) -> Floats:
         """(len(rows) × _DIRECTIONS, 3), within the jet's incidence of each point's normal."""
-        least = max(np.cos(self._max_tilt), min(gaps.min_cosine + 0.015, 1))
+        least = max(np.cos(self._max_tilt), min(gaps.jet.min_cosine + 0.015, 1))
         frames, rng = frames_along(gaps.normals[rows]), self._rng
         turns = np.arange(_DIRECTIONS) * np.pi * (3 - np.sqrt(5)) + rng.uniform(0, 2 * np.pi, (len(rows), 1))
         # Where square-on has failed, the way in is likely to be at the widest slant.

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from ...model.toolpath import Viewpoint
 from ...runtime.arrays import Bools, Floats, Ints
-from ...tools.jet import Target, strikes
+from ...tools.target import Target, strikes
 
 
 class Jets(NamedTuple):

@@ -13,7 +13,8 @@ from ...model.part import Part
 from ...model.toolpath import Reach, Viewpoint
 from ...runtime.progress import Progress
 from ...settings import Settings
-from ...tools.jet import build_target, remembering_shadows
+from ...tools.jet import spot_of
+from ...tools.target import build_target, remembering_shadows
 from .annealing import Costs
 from .gaps import Gaps, unstruck
 from .jets import Jets
@@ -48,10 +49,10 @@ def optimise(
     count, max_tilt = len(start), settings.viewpoints.max_tilt
     # What a jet strikes faces it within the widest incidence, so only a tighter limit needs a check.
     if max_tilt < settings.jet.max_incidence:
-        reach = within_tilt(reach, build_target(part, settings.jet, _FINEST * count, rng), max_tilt)
+        reach = within_tilt(reach, build_target(part, spot_of(settings.jet), _FINEST * count, rng), max_tilt)
 
     def search(spot: int) -> Search:
-        return Search(build_target(part, settings.jet, spot * count, rng), spot, reach, rng)
+        return Search(build_target(part, spot_of(settings.jet), spot * count, rng), spot, reach, rng)
 
     jets, gaps = Jets.of(start), Gaps(part, reach, max_tilt, rng)
     if not settings.robot:

@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 from ...geometry.frames import unit
 from ...model.toolpath import Cause, Reach, Refusals, accepted
 from ...runtime.arrays import Bools, Floats
-from ...tools.jet import Target
+from ...tools.target import Target
 from .annealing import Costs, Schedule, anneal
 from .correction import ask_unless
 from .jets import Jets
@@ -41,7 +41,7 @@ class Search:
         return self._held_back(jets, anneal(self.target, jets, self.spot * leanings, schedule, self.rng))
 
     def _neighbours_direction(self, jets: Jets) -> Floats:
-        places = np.hstack([jets.points, self.target.radius * jets.directions])
+        places = np.hstack([jets.points, self.target.jet.radius * jets.directions])
         near = cKDTree(places).query(places, _NEIGHBOURS + 1)[1][:, 1:]
         return np.vstack([jets.directions, np.zeros(3)])[near].mean(axis=1)
 

@@ -4,11 +4,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
-from ...geometry.tour import closed_tour
-from ...model.cell import Arm
-from ...runtime.arrays import Floats, Ints
-from ..layers import choose_postures
-from ..workspace import Workspace
+from ..geometry.tour import closed_tour
+from ..model.cell import Arm
+from ..motion.layers import choose_postures
+from ..motion.workspace import Workspace
+from ..runtime.arrays import Floats, Ints
 from .family import Family
 
 _ROUNDS, _KICKS = 2, 4
@@ -19,7 +19,7 @@ _LONGEST_DROP, _LEAST_SAVING = 12, 0.3  # viewpoints, seconds
 def usual_seconds(workspace: Workspace, joints: Floats, spots: float) -> float:
     """About how long a finished motion through these postures takes for each of their `spots`."""
     stations = np.vstack([joints, workspace.cell.home, workspace.cell.home])
-    nearest = np.partition(cdist(joints, stations), 2, axis=1)[:, :3].sum(axis=1) / 2
+    nearest = np.partition(_distances(workspace, joints, stations), 2, axis=1)[:, :3].sum(axis=1) / 2
     # Shaping leaves about 0.4 of a tour's moves, and a spot gets about 1.5 exposures.
     moving = 0.4 * float(_seconds(workspace.cell.arm, nearest).sum())
     return moving / max(spots, 0.1) + 1.5 * workspace.settings.jet.exposure
@@ -33,7 +33,7 @@ def order_viewpoints(
     order, blocked = np.arange(len(joints)), np.zeros((0, 2), np.int64)
     for _ in range(_ROUNDS):
         stations = np.vstack([joints, home])
-        costs = _seconds(arm, cdist(stations, stations))
+        costs = _seconds(arm, _distances(workspace, stations, stations))
         costs[blocked[:, 0], blocked[:, 1]] += _seconds(arm, np.array(_DETOUR))
         nodes = np.r_[order, len(joints)]
         tour = nodes[
@@ -45,8 +45,23 @@ def order_viewpoints(
         steps = np.column_stack([order[:-1], order[1:]])
         hit = ~workspace.collisions.seem_free(joints[steps[:, 0]], joints[steps[:, 1]])
         blocked = np.vstack([blocked, steps[hit]])
-        order = order[_worthwhile(arm, np.vstack([home, joints[order], home]), struck[order])]
+        order = order[
+            _worthwhile(
+                arm,
+                np.vstack([home, joints[order], workspace.postures.home_near(joints[order[-1]])]),
+                struck[order],
+            )
+        ]
     return order
+
+
+def _distances(workspace: Workspace, first: Floats, second: Floats) -> Floats:
+    """(n, m) in joint space, with an endless joint going the short way."""
+    endless = workspace.postures.endless
+    squares = cdist(first[:, ~endless], second[:, ~endless], "sqeuclidean")
+    for joint in np.flatnonzero(endless):
+        squares += ((first[:, joint, None] - second[:, joint] + np.pi) % (2 * np.pi) - np.pi) ** 2
+    return np.sqrt(squares)
 
 
 def _seconds(arm: Arm, distances: Floats) -> Floats:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...runtime.arrays import Bools, Floats
-from ...runtime.errors import PlanningError
-from ..legs import Leg
-from ..transits import Transits
-from ..workspace import Workspace
+from ..motion.legs import Leg
+from ..motion.transits import Transits
+from ..motion.workspace import Workspace
+from ..runtime.arrays import Bools, Floats
+from ..runtime.errors import PlanningError
 
 _NUDGES, _ROUNDS = 6, 30
 _NUDGE = 0.002  # the spare gap that a nudge aims at

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...robot.kinematics import dexterity
-from ...runtime.arrays import Floats, Ints
-from ...runtime.compiled import kernel
-from ..workspace import Workspace
+from ..motion.workspace import Workspace
+from ..robot.kinematics import dexterity
+from ..runtime.arrays import Floats, Ints
+from ..runtime.compiled import kernel
 
 _SEEDS, _SEED_POSES = 12, 150
 _NEAR_SINGULAR, _SINGULAR_COST = 0.1, 0.2
@@ -15,9 +15,9 @@ _NEAR_SINGULAR, _SINGULAR_COST = 0.1, 0.2
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    options: Floats  # (n, k, 6) every free posture, padded with NaN
+    options: Floats  # (n, k, joints) every free posture, padded with NaN
     penalties: Floats  # (n, k) for being nearly singular
-    joints: Floats  # (n, 6) the chosen ones
+    joints: Floats  # (n, joints) the chosen ones
 
 
 def choose_family(workspace: Workspace, options: Floats, rng: np.random.Generator) -> Family:
@@ -48,11 +48,11 @@ def _one_family(workspace: Workspace, options: Floats, penalties: Floats, rng: n
 @kernel
 def _grow(joints: Floats, owners: Ints, penalties: Floats, seed: int) -> tuple[Floats, float]:
     """Prim's tree through one posture of each owner, each unwrapped beside its parent; and its length."""
-    chosen, costs = np.empty((owners[-1] + 1, 6)), np.full(len(joints), np.inf)
+    chosen, costs = np.empty((owners[-1] + 1, joints.shape[1])), np.full(len(joints), np.inf)
     parents, total, node = np.full(len(joints), -1), 0.0, seed
     while node >= 0:
         owner, following = owners[node], -1
-        for k in range(6):
+        for k in range(joints.shape[1]):
             beside = chosen[parents[node], k] if parents[node] >= 0 else joints[node, k]
             chosen[owner, k] = joints[node, k] - 2 * np.pi * np.rint((joints[node, k] - beside) / (2 * np.pi))
         for other in range(len(joints)):
@@ -61,7 +61,7 @@ def _grow(joints: Floats, owners: Ints, penalties: Floats, seed: int) -> tuple[F
             if costs[other] < 0:
                 continue
             square = 0.0
-            for k in range(6):
+            for k in range(joints.shape[1]):
                 step = abs(joints[other, k] - joints[node, k])
                 square += min(step, abs(2 * np.pi - step)) ** 2
             if np.sqrt(square) + penalties[other] < costs[other]:

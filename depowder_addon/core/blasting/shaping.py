@@ -1,0 +1,67 @@
+"""Bend and time the whole motion at once, for the least sum of its time and the worth of what it misses.
+
+Each look round the leg finds the points near its jets and the barriers near its configurations. Some damped
+Gauss–Newton steps with momentum follow, on a banded system.
+"""
+
+import numpy as np
+
+from ..motion.legs import Leg
+from ..motion.workspace import Workspace
+from ..runtime.arrays import Floats
+from . import weights
+from .barriers import barriers_of
+from .demand import Demand
+from .effort import Effort
+from .model import Model
+from .repair import moved
+from .reversals import Reversals
+from .shortfall import Shortfall
+
+_FIXED = 1e9  # the damping of an unknown that may not move
+_SHORTEST_SPAN, _FEWEST_PIECES = 0.02, 8
+
+
+def shape(workspace: Workspace, leg: Leg, demand: Demand, price: float, stages: Floats) -> Leg:
+    """One look at each stage. From 0 to 1 the jet's edges sharpen and the joints' limits stiffen."""
+    step = None
+    for look, stage in enumerate(stages):
+        if look and look % weights.EVEN_EVERY == 0 and stage < weights.EVEN_UNTIL:
+            leg, step = evened(leg, workspace.settings.jet.exposure), None
+        terms = (
+            Effort(workspace.cell, leg, stage),
+            Reversals(leg),
+            Shortfall(workspace, demand, price, leg, stage),
+            barriers_of(workspace, leg, price),
+        )
+        free = np.tile(np.r_[workspace.postures.turning, True], (len(leg.spans), 1))
+        free[[0, -1], :-1] = False
+        step = np.zeros(free.shape) if step is None else step
+        for _ in range(weights.STEPS):
+            model = Model(leg)
+            for term in terms:
+                term.add_to(model)
+            step = free * (
+                weights.MOMENTUM * step + model.step(weights.DAMPING * leg.spans[:, None] + _FIXED * ~free)
+            )
+            turns, stretches = step[:, :-1], step[:, -1]
+            turns /= np.maximum(np.abs(turns).max(axis=1, keepdims=True) / weights.LONGEST_STEP, 1)
+            np.clip(stretches, -weights.LONGEST_STRETCH, weights.LONGEST_STRETCH, out=stretches)
+            leg = Leg.of(
+                moved(workspace, leg, turns), np.maximum(leg.spans * np.exp(stretches), _SHORTEST_SPAN)
+            )
+    return leg
+
+
+def evened(leg: Leg, exposure: float) -> Leg:
+    """Nearly the same motion, in pieces that are alike in time, or short where the arm is fast."""
+    travel = np.abs(leg.velocities).max(axis=1)[1:] * leg.spans
+    sizes = np.maximum(
+        leg.spans / (weights.PIECE_EXPOSURES * max(exposure, 0.1)), travel / weights.PIECE_TRAVEL
+    )
+    marks, times = np.r_[0, np.cumsum(sizes)], np.r_[0, np.cumsum(leg.spans)]
+    knots = np.interp(np.linspace(0, marks[-1], max(int(marks[-1]), _FEWEST_PIECES) + 1), marks, times)
+    ends = leg.when(knots)
+    controls = 2 * leg.when((knots[:-1] + knots[1:]) / 2) - (ends[:-1] + ends[1:]) / 2
+    controls[[0, -1]] = leg.controls[[0, -1]]
+    return Leg.of(controls, np.diff(knots))
