@@ -26,19 +26,18 @@ def clear_results(folder: Path) -> None:
 
 
 def plan_into(folder: Path, part_file: Path, settings: Settings, blend: bool) -> None:
-    def make(progress: Progress) -> Plan:
-        from ..core.planner import load_part, plan_part
+    def make(progress: Progress) -> list[Plan]:
+        from ..core.planner import load_part, plan_set_ups
 
         sources = record_sources(part_file, settings)
-        return replace(
-            plan_part(load_part(part_file, settings), settings, progress=progress), sources=sources
-        )
+        plans = plan_set_ups(load_part(part_file, settings), settings, progress=progress)
+        return [replace(plan, sources=sources) for plan in plans]
 
     results_into(folder, make, blend, "Reading the part", settings.values())
 
 
 def results_into(
-    folder: Path, make: Callable[[Progress], Plan], blend: bool, first_stage: str, settings: Mapping[str, Any]
+    folder: Path, make: Callable[[Progress], Plan | list[Plan]], blend: bool, first_stage: str, settings: Mapping[str, Any]
 ) -> None:
     """Make a plan under a progress bar, write its files, and print its summary."""
     save_scene = _scene_writer() if blend else None
@@ -52,9 +51,10 @@ def results_into(
                 compiling_ahead(compilation_apart(bar), settings) as progress,
                 announcing_compilation(progress),
             ):
-                plan = make(progress)
+                made = make(progress)
+        plan, *further = made if isinstance(made, list) else [made]
         bar("Writing the plan", 0.0)
-        files = plan_folder.write_results(folder, plan)
+        files = plan_folder.write_results(folder, plan, *further)
         if save_scene is not None:
             bar("Building the Blender scene", 0.0)
             files += [folder / plan_folder.SCENE, folder / plan_folder.PREVIEW]

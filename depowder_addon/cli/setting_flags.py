@@ -15,6 +15,8 @@ FLAGS = {
     "--strategy": "strategy",
     "--place": "placement.mode",
     "--patience": "motion.patience",
+    "--holder": "holder.kind",
+    "--set-ups": "holder.set_ups",
     "--seed": "seed",
 }
 _NUMBERS = {float: "K", int: "N"}
@@ -31,13 +33,13 @@ def add_setting_flags(parser: argparse.ArgumentParser, only: Collection[str] = (
     for flag in only or FLAGS:
         key = FLAGS[flag]
         declaration = declarations[key]
-        kind = type(declaration.default)
+        kind, chosen = type(declaration.default), () if declaration.path else declaration.choices
         group.add_argument(
             flag,
             dest=key,
-            type=str.lower if declaration.choices else kind,
-            choices=declaration.choices or None,
-            metavar=_NUMBERS.get(kind),
+            type=str.lower if chosen else kind,
+            choices=chosen or None,
+            metavar="|".join([*declaration.choices, "FILE"]) if declaration.path else _NUMBERS.get(kind),
             help=f"{declaration.help} (default: {declaration.default})".replace("%", "%%"),
         )
     if not only:

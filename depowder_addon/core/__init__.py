@@ -15,6 +15,7 @@ _HOMES = {
     "VerificationError": "runtime.errors",
     "load_part": "planner",
     "plan_part": "planner",
+    "plan_set_ups": "planner",
     "read_plan": "outputs.plan_file",
     "verify_plan": "planner",
     "write_plan": "outputs.plan_file",

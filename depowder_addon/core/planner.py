@@ -4,25 +4,28 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from .blasting.flow import plan_flow
 from .coverage.strategy import find_strategy
 from .design.check import design_warnings
 from .holding.cells import build_cell
+from .holding.grip import Grip
 from .holding.post import holds
+from .holding.set_ups import LEAST_GAIN, after, blast_of, cleaned_faces, what_is_left, with_totals
 from .inputs.preparation import read_part
 from .model.cell import Cell
 from .model.findings import Findings
 from .model.part import Part
-from .model.plan import Plan
+from .model.plan import Plan, SetUp
 from .model.toolpath import Viewpoint, reach_anywhere
 from .model.trajectory import Trajectory
 from .motion.program import plan_program, plan_transit
-from .motion.tracing import trace_tool
-from .motion.valve import flowing
 from .motion.verification import unplanned_risks, verify, verify_work
 from .motion.workspace import Workspace
-from .runtime.arrays import Floats
-from .runtime.errors import InputError, VerificationError
+from .robot.clamp import CLAMP_GAP, clamp_gaps
+from .runtime.arrays import Bools, Floats
+from .runtime.errors import InputError, PlanningError, VerificationError
 from .runtime.progress import Progress, silent
 from .settings import Settings
 
@@ -33,21 +36,80 @@ def load_part(path: Path | str, settings: Settings) -> Part:
 
 
 def plan_part(part: Part, settings: Settings, cell: Cell | None = None, progress: Progress = silent) -> Plan:
-    """A verified plan, in `cell` or else in the cell that the settings describe."""
-    strategy, design = find_strategy(settings.strategy), design_warnings(part)
+    """A verified plan, in `cell` or else in the cell that the settings describe. It is the first set-up's."""
+    return plan_set_ups(part, settings, cell, progress)[0]
+
+
+def plan_set_ups(
+    part: Part, settings: Settings, cell: Cell | None = None, progress: Progress = silent
+) -> list[Plan]:
+    """A verified plan for each time that the part is mounted, up to `holder.set_ups`."""
+    strategy = find_strategy(settings.strategy)
     if not settings.robot:
         toolpath, coverage = strategy.cover(part, settings, reach_anywhere, progress)
-        return Plan(settings, part, toolpath, coverage + design)
+        return [Plan(settings, part, toolpath, coverage + design_warnings(part))]
     progress("Setting up the cell", 0.0)
     cell = cell or build_cell(part, settings, strategy.build_tool(settings) if strategy.build_tool else None)
+    holder = settings.holder
+    as_given = holder.set_ups == 1 and (cell.holder or (not cell.part_frame and holder.kind == "post"))
+    if not as_given or (holder.pick and not cell.part_frame):
+        if settings.placement.mode == "auto" or cell.tool.pad:
+            raise InputError(
+                "Placing the part, and polishing, need a plain post and one set-up, with the tool on the "
+                "arm. Drop --place auto, --holder, --set-ups or the preset."
+            )
+        return _gripped(part, cell, settings, progress)
     placement = Findings()
     if settings.placement.mode == "auto":
         from .holding.placement import place_part
 
         part, cell, placement = place_part(part, cell, settings, progress)
-    workspace = _workspace(cell, part, settings)
-    toolpath, coverage = strategy.cover(workspace.part, settings, workspace.reach, progress)
-    plan = Plan(settings, part, toolpath, coverage + design + placement + _holding_findings(cell, part))
+    return [_covered(part, cell, settings, placement + _holding_findings(cell, part), None, progress)]
+
+
+def _gripped(part: Part, cell: Cell, settings: Settings, progress: Progress) -> list[Plan]:
+    """Add set-ups while they gain enough. A further stem is in earlier ones' way, so they are redone."""
+    from .holding.mounting import choose_grip, mount
+    from .holding.stem import with_other_stems
+
+    def extended(grips: list[Grip], plans: list[Plan]) -> tuple[list[Grip], list[Plan]]:
+        progress("Choosing the grip", 0.0)
+        done = cleaned_faces(plans[-1]) if plans else None
+        wanted = with_other_stems([*grips, choose_grip(part, cell, settings, done, grips)])
+        kept = list(plans) if all(old is new for old, new in zip(grips, wanted, strict=False)) else []
+        for grip in wanted[len(kept) :]:
+            held, holding = mount(after(part, kept), cell, grip, settings)
+            done = cleaned_faces(kept[-1]) if kept else None
+            plan = _covered(held, holding, settings, Findings(notes=grip.notes), done, progress)
+            kept.append(replace(plan, set_up=SetUp(len(kept) + 1, grip.instruction)))
+        return wanted, kept
+
+    grips, plans = extended([], [])
+    notes: list[str] = []
+    while len(plans) < settings.holder.set_ups and not notes:
+        cleaned = plans[-1].findings.figures["cleaned_pct"]
+        try:
+            more = extended(grips, plans) if cleaned <= 100 - LEAST_GAIN else (grips, plans)
+        except (InputError, PlanningError) as error:
+            notes.append(f"Set-up {len(plans) + 1} is left out. {error}")
+            continue
+        if more[1][-1].findings.figures["cleaned_pct"] < cleaned + LEAST_GAIN:
+            notes.append(f"Set-up {len(plans) + 1} is left out: it would clean under {LEAST_GAIN} % more.")
+        else:
+            grips, plans = more
+    progress("Making the pieces to print", 0.0)
+    plans = [replace(plan, prints=grip.prints()) for plan, grip in zip(plans, grips, strict=True)]
+    return with_totals(plans, tuple(notes))
+
+
+def _covered(
+    part: Part, cell: Cell, settings: Settings, findings: Findings, done: Bools | None, progress: Progress
+) -> Plan:
+    workspace, strategy = _workspace(cell, part, settings), find_strategy(settings.strategy)
+    toolpath, coverage = strategy.cover(
+        what_is_left(workspace.part, done), settings, workspace.reach, progress
+    )
+    plan = Plan(settings, part, toolpath, coverage + design_warnings(part) + findings)
     return _assessed(_with_motion(plan, workspace, progress), workspace, progress)
 
 
@@ -60,6 +122,8 @@ def replan_motion(plan: Plan, viewpoints: Sequence[Viewpoint], progress: Progres
     """The same plan, with the motion planned again for edited viewpoints."""
     if plan.cell is None or plan.toolpath.strokes:
         raise InputError("Only a plan of viewpoints with a robot has motion to plan again. Plan it afresh.")
+    if plan.set_up and plan.findings.figures.get("set_ups", 1) > 1:
+        raise InputError("One of several set-ups can't be planned again alone. Plan the part afresh.")
     workspace = _workspace(plan.cell, plan.part, plan.settings)
     edited = replace(plan, toolpath=replace(plan.toolpath, viewpoints=tuple(viewpoints)))
     return _assessed(_with_motion(edited, workspace, progress), workspace, progress)
@@ -83,8 +147,16 @@ def plan_approach(plan: Plan, start: Floats, goal: Floats) -> Trajectory:
     """A verified move between two postures in the plan's cell, with the valve shut."""
     if plan.cell is None:
         raise VerificationError("The plan has no robot motion. Plan again with the robot.")
-    trajectory = plan_transit(Workspace(plan.cell, plan.part, plan.settings), start, goal)
-    verify(trajectory, plan.cell, plan.part, plan.settings.cell.clearance)
+    # An old plan knows nothing of the controller's rules, but a new move keeps them where its ends do.
+    cell, given = plan.cell, plan.settings.cell
+    if cell.arm.clamp_margin is None:
+        clear = clamp_gaps(cell.arm, np.array([start, goal])).min() > CLAMP_GAP + 2 * given.clamp_margin
+        rules = replace(
+            cell.arm, max_linear_speed=given.linear_speed, clamp_margin=given.clamp_margin if clear else None
+        )
+        cell = replace(cell, arm=rules)
+    trajectory = plan_transit(Workspace(cell, plan.part, plan.settings), start, goal)
+    verify(trajectory, cell, plan.part, plan.settings.cell.clearance)
     return trajectory
 
 
@@ -116,8 +188,7 @@ def _assessed(plan: Plan, workspace: Workspace, progress: Progress) -> Plan:
     assert plan.trajectory is not None and plan.outcome is not None
     progress("Simulating the tool", 0.0)
     settings, toolpath = plan.settings, plan.toolpath
-    run = flowing(plan.trajectory, settings.jet.valve_delay * (workspace.protection is not None))
-    trace, _ = trace_tool(run, workspace.cell, toolpath.standoff, settings.jet.spot_radius / 5)
+    trace = blast_of(plan).trace
     result = find_strategy(settings.strategy).assess(
         workspace.part, settings, toolpath, trace, workspace.reach
     )

@@ -3,14 +3,14 @@
 import argparse
 from pathlib import Path
 
-from ...core.settings import Settings
+from ..setting_flags import add_setting_flags, chosen_settings
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "demo",
         help="Plan a sample part",
-        description="Write a sample part, an impeller, and plan it with the default settings.",
+        description="Write a sample part, an impeller, and plan it.",
     )
     parser.add_argument(
         "--out",
@@ -20,6 +20,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
         help="The folder for the part and the results (default: %(default)s)",
     )
     parser.add_argument("--blend", action="store_true", help="Also write plan.blend and preview.png")
+    add_setting_flags(parser)
     parser.set_defaults(run=run)
 
 
@@ -28,4 +29,4 @@ def run(options: argparse.Namespace) -> None:
     from ..planning import clear_results, plan_into
 
     clear_results(options.out)
-    plan_into(options.out, write_sample(options.out), Settings(), options.blend)
+    plan_into(options.out, write_sample(options.out), chosen_settings(options), options.blend)

@@ -30,9 +30,9 @@ def plan_piece(piece: Piece, settings: Settings, folder: Path, threads: int, pro
     if plan is None:
         os.environ["DEPOWDER_THREADS"] = str(threads)
         plan_folder.set_aside_results(folder)
-        plan = _new_plan(piece, settings, progress)
+        plan, *further = _new_plans(piece, settings, progress)
         progress("Writing the plan", 0.0)
-        plan_folder.write_results(folder, plan)
+        plan_folder.write_results(folder, plan, *further)
     elif not (folder / plan_folder.REPORT).is_file():
         write_report(folder / plan_folder.REPORT, plan)
     return Planned(plan.findings.figures, all_notes(plan), kept)
@@ -48,9 +48,9 @@ def _earlier_plan(piece: Piece, settings: Settings, folder: Path) -> Plan | None
     return None
 
 
-def _new_plan(piece: Piece, settings: Settings, progress: Progress) -> Plan:
+def _new_plans(piece: Piece, settings: Settings, progress: Progress) -> list[Plan]:
     from ..inputs.preparation import place_model
-    from ..planner import load_part, plan_part
+    from ..planner import load_part, plan_set_ups
     from ..runtime.compiled import announcing_compilation
 
     with announcing_compilation(progress):
@@ -59,4 +59,6 @@ def _new_plan(piece: Piece, settings: Settings, progress: Progress) -> Plan:
             part = load_part(piece.file, settings)
         else:
             part = place_model(pickle.loads(piece.model_file.read_bytes()), settings)
-        return replace(plan_part(part, settings, progress=progress), sources=piece.sources)
+        return [
+            replace(plan, sources=piece.sources) for plan in plan_set_ups(part, settings, progress=progress)
+        ]

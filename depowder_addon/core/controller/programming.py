@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..model.cell import Arm, Cell
+from ..model.part import Part
 from ..model.plan import Plan
 from ..model.sources import require_current
 from ..model.trajectory import Trajectory
@@ -17,7 +18,7 @@ from ..outputs.urscript import LARGEST_PROGRAM, Program
 from ..outputs.urscript.curve import STEP, Limits, Tolerance, fit_curve, trajectory_joints
 from ..outputs.urscript.handshake import START_TOLERANCE
 from ..planner import plan_approach, plan_warnings, verify_plan
-from ..robot.kinematics import link_frames, watched_points
+from ..robot.kinematics import link_frames, part_mount, watched_points
 from ..robot.ur_kinematics import ur_lengths, ur_origins
 from ..runtime.arrays import Floats
 from ..runtime.atomic import write_atomically
@@ -73,7 +74,7 @@ def make_program(
     if dry_run:
         route = route.with_valve_shut()
 
-    reach = _levers(cell, route.trajectory.joints)
+    reach = _levers(cell, plan.part, route.trajectory.joints)
     shift = max(clearance / 2, _CONTACT_TOLERANCE)
     tolerance = Tolerance(_JOINT_TOLERANCE, reach, shift, _CONTACT_TOLERANCE)
     limits = Limits(cell.arm.max_speed, cell.arm.max_acceleration, partial(_linear_share, cell))
@@ -155,12 +156,18 @@ def _slowed(trajectory: Trajectory, pace: float) -> Trajectory:
     return Trajectory(trajectory.time / pace, trajectory.joints, trajectory.valve, trajectory.contact)
 
 
-def _levers(cell: Cell, joints: Floats) -> Floats:
+def _levers(cell: Cell, part: Part, joints: Floats) -> Floats:
     """(6,) the farthest that anything a joint carries gets from its axis, in a sample of these postures."""
     frames = link_frames(cell.arm, joints[:: len(joints) // 1000 + 1])
     carried = [body.mesh.transformed(cell.arm.flange) for body in (cell.tool.body, cell.tool.pad) if body]
-    levers = np.zeros(6)
-    for frame, mesh in [*enumerate(link.mesh for link in cell.arm.links), *((6, mesh) for mesh in carried)]:
+    if cell.part_frame:
+        held = [part.mesh, *([cell.holder.mesh] if cell.holder else [])]
+        carried = [mesh.transformed(part_mount(cell)) for mesh in held]
+    levers = np.zeros(cell.arm.joint_count)
+    for frame, mesh in [
+        *enumerate(link.mesh for link in cell.arm.links),
+        *((cell.arm.joint_count, mesh) for mesh in carried),
+    ]:
         if frame and mesh.faces.size:
             corners = frames[:, frame] @ np.array(list(product(*mesh.bounds.T, [1]))).T
             local = np.linalg.solve(frames[:, 1 : frame + 1], corners[:, None])

@@ -59,6 +59,7 @@ class Run:
     motion: str  # the plan's digest in the logs
     dropped: bool  # it takes up a move in which the gripper held the cable
     warnings: tuple[str, ...] = ()  # of the plan
+    mounting: str = ""  # which set-up it is, and how the part must be mounted
 
     def briefing(self) -> list[str]:
         """What the user is asked to agree to."""
@@ -73,13 +74,17 @@ class Run:
             else "Approach: none needed",
             f"Motion: {program.curve.duration / program.pace:.1f} s with the speed slider at 100 %; "
             f"it is at {self.robot.state.slider * 100:.0f} %",
-            f"Tool: {program.cell.tool.body.name}, {program.cell.tool.mass:g} kg",
+            f"Payload: the part and its holder, {program.cell.payload.mass:.2f} kg"
+            if program.cell.payload
+            else f"Tool: {program.cell.tool.body.name}, {program.cell.tool.mass:g} kg",
             f"Dry run: {program.pace * 100:.0f} % of the speed, output {settings.output} stays off"
             if request.dry_run
             else f"LIVE: output {settings.output} will switch on",
         ]
         if route.turns:
             lines.append(f"Joint 6: {route.turns * 360:+d}° from the plan, and left so. Check the hose")
+        if self.mounting:
+            lines.append(self.mounting)
         if route.pressing.any():
             lines.append(
                 f"Force: {settings.force:g} N, within {settings.force_travel * 1e3:g} mm of the path"
@@ -144,7 +149,8 @@ def prepare_run(plan: Plan, request: Request, progress: Progress = silent) -> Ru
     grips = any(stroke.output is not None for stroke in plan.toolpath.strokes)
     row = np.searchsorted(verified.trajectory.time, resume_at, "right") - 1
     dropped = grips and not request.dry_run and bool(verified.trajectory.valve[row])
-    return Run(request, robot, program, route, motion, dropped, tuple(warnings_of(plan)))
+    mounting = f"Set-up {plan.set_up.number}: {plan.set_up.instruction}" if plan.set_up else ""
+    return Run(request, robot, program, route, motion, dropped, tuple(warnings_of(plan)), mounting)
 
 
 def execute(

@@ -6,29 +6,22 @@ from operator import itemgetter
 import numpy as np
 
 from ..geometry.exact import exact_distance, exact_shape
-from ..geometry.frames import cone_directions, frames_along, pose
-from ..geometry.mesh import Mesh, joined
-from ..geometry.rays import first_hits
-from ..geometry.tree import triangle_tree
+from ..geometry.frames import pose
 from ..model.cell import Body, Cell
 from ..model.findings import Findings
 from ..model.part import Part
-from ..model.toolpath import accepted
 from ..motion.workspace import Workspace
 from ..runtime.arrays import Floats
 from ..runtime.compiled import in_parallel
 from ..runtime.errors import InputError, PlanningError
 from ..runtime.progress import Progress
 from ..settings import Settings
-from ..tools.jet import spot_of
-from ..tools.target import SKIN, build_target
 from .post import post_top
+from .survey import Survey, stand_in
 
 _SCATTERED, _CLIMBS, _CLIMB_STEPS = 40, 2, 30
 _ROUGH, _FINE = (250, 10), (1000, 24)  # points, and directions at each
-_EASE = 0.1  # weight of the share of directions that work, which makes for a calmer, quicker motion
 _SCORE = itemgetter(0)
-_PROXY_FACES = 8000
 _ROOM = 0.005  # kept between the part and obstacles
 
 
@@ -102,24 +95,21 @@ def _arranged(cell: Cell, part: Part, place: Floats) -> tuple[Floats, Cell]:
 
 
 class _Survey:
-    """Rays that the part does not hide from itself, which stay so wherever it is put."""
-
     def __init__(self, workspace: Workspace, size: tuple[int, int], rng: np.random.Generator) -> None:
-        part, jet = workspace.part.among(None, ()), workspace.settings.jet
-        target = build_target(part, spot_of(jet), size[0], rng)
-        cone = cone_directions(size[1] if workspace.standoff else 1, 0.9 * jet.max_incidence)
-        directions = np.einsum("nij,kj->nki", frames_along(target.normals), cone).reshape(-1, 3)
-        owners = np.repeat(np.arange(size[0]), len(cone))
-        starts = target.points[owners] + SKIN * directions
-        seen = first_hits(part.triangles, starts, directions, workspace.standoff)[0] < 0
-        self._workspace, self._count, self._owners = workspace, size[0], owners[seen]
-        self._points, self._directions = starts[seen], directions[seen]
+        part = workspace.part
+        self._workspace, self._rays = (
+            workspace,
+            Survey(part, workspace.settings.jet, workspace.standoff, size, rng),
+        )
         # A general arm's solver learns from the first poses that it is asked for. No thread's may be those.
-        workspace.postures.at(self._points + workspace.standoff * self._directions, self._directions)
-        mesh = _coarse(part.mesh) if size is _ROUGH else part.mesh
-        self._proxy = Part(part.name, part.matrix, mesh, np.zeros(len(mesh.faces), np.int8), scan=part.scan)
-        self._obstacles = [exact_shape(body.mesh) for body in workspace.cell.obstacles]
-        self._shape = exact_shape(mesh) if self._obstacles else None
+        workspace.postures.at(
+            self._rays.points + workspace.standoff * self._rays.directions, self._rays.directions
+        )
+        self._proxy = stand_in(part) if size is _ROUGH else part
+        self._obstacles = [
+            exact_shape(body.mesh) for body in (*workspace.cell.obstacles, *workspace.cell.walls)
+        ]
+        self._shape = exact_shape(self._proxy.mesh) if self._obstacles else None
 
     def score(self, place: Floats) -> tuple[float, float]:
         """How good a place is, negative if it has no room; and the share of the points in reach."""
@@ -127,25 +117,10 @@ class _Survey:
         workspace = self._workspace.rearranged(cell, self._proxy.moved(motion))
         if not workspace.collisions.free(cell.home) or self._is_obstructed(motion, cell):
             return -1.0, 0.0
-        turn = motion[:3, :3].T
-        rays = self._points @ turn + motion[:3, 3], self._directions @ turn
-        shade = triangle_tree(joined(body.mesh for body in (cell.holder, *cell.surroundings) if body))
-        works = accepted(workspace.reach(*rays)) & (first_hits(shade, *rays, workspace.standoff)[0] < 0)
-        share = len(np.unique(self._owners[works])) / self._count
-        return share + _EASE * works.sum() / max(len(works), 1), share
+        return self._rays.score(workspace, motion)
 
     def _is_obstructed(self, motion: Floats, cell: Cell) -> bool:
         shapes = [(self._shape, motion)]
         if self._obstacles and cell.holder:
             shapes.append((exact_shape(cell.holder.mesh), np.eye(4)))
         return any(exact_distance(*shape, other) < _ROOM for shape in shapes for other in self._obstacles)
-
-
-def _coarse(mesh: Mesh) -> Mesh:
-    """A stand-in with few faces, by merging the vertices in each cell of a grid."""
-    if len(mesh.faces) <= _PROXY_FACES:
-        return mesh
-    cells = ((mesh.vertices - mesh.bounds[0]) / np.sqrt(3 * mesh.area / _PROXY_FACES)).astype(np.int64)
-    _, firsts, merged = np.unique(cells @ [1, 2**20, 2**40], return_index=True, return_inverse=True)
-    faces = merged[mesh.faces]
-    return Mesh(mesh.vertices[firsts], faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)])

@@ -3,12 +3,18 @@
 from dataclasses import dataclass
 
 from ..settings import Settings
-from .cell import Cell
+from .cell import Body, Cell
 from .findings import Findings
 from .part import Part
 from .sources import Source
 from .toolpath import ToolPath
 from .trajectory import Trajectory
+
+
+@dataclass(frozen=True)
+class SetUp:
+    number: int  # from 1
+    instruction: str  # how to mount the part
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +29,8 @@ class Plan:
     trajectory: Trajectory | None = None
     outcome: Findings | None = None  # measured on the trajectory
     sources: tuple[Source, ...] = ()
+    set_up: SetUp | None = None  # absent for a part that simply stands on its post
+    prints: tuple[Body, ...] = ()  # solids to print, assembled in the holder's frame
 
     @property
     def findings(self) -> Findings:

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from ..model.cell import Cell
 from ..model.trajectory import Trajectory
-from ..robot.kinematics import tip_frames
+from ..robot.kinematics import tcp_frames
 
 _COLUMNS = (
     "time_s",
@@ -20,8 +20,8 @@ _COLUMNS = (
 
 
 def trajectory_csv(trajectory: Trajectory, cell: Cell) -> str:
-    """The tip's pose is in the Base frame, with a rotation vector, as a UR writes poses."""
-    tips = tip_frames(cell, trajectory.joints)
+    """The pose of the tip, or of a carried part's middle, is in the Base frame, as a UR writes poses."""
+    tips = tcp_frames(cell, trajectory.joints)
     turns = Rotation.from_matrix(tips[:, :3, :3]).as_rotvec()
     table = np.column_stack(
         [trajectory.time, trajectory.joints, trajectory.valve, trajectory.contact, tips[:, :3, 3], turns]

@@ -44,6 +44,11 @@ def carried_point(cell: Cell) -> Floats:
     return cell.arm.flange @ (cell.tool.tip if cell.payload is None else cell.payload.point)
 
 
+def tcp_frames(cell: Cell, joints: Floats) -> Floats:
+    """(n, 4, 4) poses of the `carried_point` in the Base frame."""
+    return link_frames(cell.arm, joints)[:, -1] @ carried_point(cell)
+
+
 def watched_bodies(cell: Cell) -> tuple[Ints, Floats]:
     """The points whose linear speed is limited: each one's link frame, and (m, 3) its place there.
 

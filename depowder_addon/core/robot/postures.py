@@ -30,7 +30,9 @@ def hose_joints(cell: Cell) -> Bools:
 class Postures:
     """Inverse kinematics for one cell, within the joint limits and the hose's."""
 
-    def __init__(self, cell: Cell, settings: MotionSettings, any_roll: bool = True) -> None:
+    def __init__(
+        self, cell: Cell, settings: MotionSettings, any_roll: bool = True, any_branch: bool = False
+    ) -> None:
         """Without `any_roll` the last joint is used even under a round tool, as `across` needs."""
         count, carries_tool = cell.arm.joint_count, cell.fixed_tip is None
         slack = np.where(hose_joints(cell), settings.max_wind_up, np.inf)
@@ -50,7 +52,7 @@ class Postures:
         self.turning = np.arange(count) < count - int(self._round)  # the joints that have work to do
         self._rolls = 1 if self._round else settings.rolls
         # A carried part can be turned every way in one branch, and to leave that takes a singularity.
-        self._branch = None if carries_tool else _branch_of(self._solve, cell)
+        self._branch = None if carries_tool or any_branch else _branch_of(self._solve, cell)
 
     def _last_frames(self, tips: Floats) -> Floats:
         """Where the arm's last link frame must be for these (..., 4, 4) poses of the tip on the part."""

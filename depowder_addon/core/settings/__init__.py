@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import reduce
@@ -30,6 +31,15 @@ STRATEGIES: dict[str, dict[str, Any]] = {
 
 PRESETS: dict[str, dict[str, Any]] = {
     "paper": {"strategy": "viewpoints", "viewpoints.optimise": False, "motion.mode": "stops"},
+    "shop": {
+        "cell.carries": "part",
+        "cell.enclosed": True,
+        "cell.home": (0.6, -2.2, -1.3, -0.25, -1.4, 0.0),
+        "holder.kind": "stem",
+        "jet.footprint": "bell",
+        "jet.spread": math.radians(4),
+        "jet.wear_limit": 6.0,
+    },
 }
 
 

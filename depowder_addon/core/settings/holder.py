@@ -7,6 +7,7 @@ from ..runtime.errors import InputError
 from .declaration import Section, setting
 
 HOLDERS = ("post", "stem", "jaws")
+MOST_SET_UPS = 6
 
 
 def _size(default: float, help: str, low: float, high: float) -> float:
@@ -21,7 +22,9 @@ class HolderSettings(Section):
         choices=HOLDERS,
         path=True,
     )
-    set_ups: int = setting(1, "Most times that the part is mounted, each in another way", low=1, high=6)
+    set_ups: int = setting(
+        1, "Most times that the part is mounted, each in another way", low=1, high=MOST_SET_UPS
+    )
     pick: bool = setting(False, "Hold the part at holder.point in the first set-up")
     point: tuple[float, ...] = setting(
         (0.0, 0.0, 0.0),

@@ -98,3 +98,24 @@ class NozzleSettings(Section):
     mass: float = setting(
         0.3, "Mass of the tool, for the controller's payload", unit="kg", low=0, high=30, advanced=True
     )
+    mouth: tuple[float, ...] = setting(
+        (0.30, -0.06, 0.42), "Where a standing nozzle's mouth is, in the Base frame", unit="m", low=-5, high=5
+    )
+    direction: tuple[float, ...] = setting(
+        (0.0, 1.0, 0.0), "Which way a standing nozzle blows, in the Base frame", low=-1e3, high=1e3
+    )
+    pipe_radius: float = setting(
+        0.015,
+        "Of the straight feed pipe behind a standing nozzle; 0 for none",
+        unit="m",
+        low=0,
+        high=0.2,
+        advanced=True,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if math.hypot(*self.direction) < 1e-6:
+            raise InputError(
+                "nozzle.direction has no length. Give the way that the jet blows, such as [0, 0, -1]."
+            )

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ...model.cell import Cell
-from ...robot.kinematics import tip_frames
+from ...robot.kinematics import carried_point, tcp_frames
 from ...runtime.arrays import Floats, Ints
 from ...runtime.version import VERSION
 from ...settings.controller import ControllerSettings
@@ -73,6 +73,9 @@ class Program:
         # Lists of one length: a URScript variable can't change its list's.
         lists = np.pad(pieces, ((0, -len(pieces) % _LIST), (0, 0))).reshape(-1, 7 * _LIST)
         shell = tool.body.mesh.transformed(flange)
+        centre = np.average(shell.centroids, axis=0, weights=shell.areas)
+        if load := self.cell.payload:
+            centre = flange[:3] @ np.r_[load.centre_of_gravity, 1]
         return {
             "title": _comment(self.title),
             "start": _list(self.curve.start),
@@ -82,12 +85,12 @@ class Program:
             "acceleration": _number(self.cell.arm.max_acceleration.max()),
             "unhurried": _number(self.cell.arm.max_acceleration.min() / BRAKE),
             "output": settings.output,
-            "tcp": _pose(flange @ tool.tip),
-            "mass": _number(tool.mass),
-            "centre_of_mass": _list(np.average(shell.centroids, axis=0, weights=shell.areas)),
+            "tcp": _pose(carried_point(self.cell)),
+            "mass": _number(load.mass if load else tool.mass),
+            "centre_of_mass": _list(centre),
             "expectations": "\n  ".join(
                 f"dp_expect({_list(posture)}, {_pose(tip)})"
-                for posture, tip in zip(postures, tip_frames(self.cell, postures), strict=True)
+                for posture, tip in zip(postures, tcp_frames(self.cell, postures), strict=True)
             ),
             "kinematics_tolerance": _number(max(self.spare, 0.0002)),
             "watchdog_frequency": _number(1 / settings.timeout),
