@@ -37,7 +37,11 @@ def plan_into(folder: Path, part_file: Path, settings: Settings, blend: bool) ->
 
 
 def results_into(
-    folder: Path, make: Callable[[Progress], Plan | list[Plan]], blend: bool, first_stage: str, settings: Mapping[str, Any]
+    folder: Path,
+    make: Callable[[Progress], Plan | list[Plan]],
+    blend: bool,
+    first_stage: str,
+    settings: Mapping[str, Any],
 ) -> None:
     """Make a plan under a progress bar, write its files, and print its summary."""
     save_scene = _scene_writer() if blend else None

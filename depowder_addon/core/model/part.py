@@ -11,8 +11,8 @@ import numpy as np
 
 from ..geometry.mesh import DERIVED, PACKED, Mesh, joined
 from ..runtime.arrays import Floats, Ints
-from .trapped_powder import TrappedPowder
 from .trajectory import ToolTrace
+from .trapped_powder import TrappedPowder
 from .units_doubt import UnitsDoubt
 
 if TYPE_CHECKING:
