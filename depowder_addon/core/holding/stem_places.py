@@ -131,6 +131,7 @@ class _Footings:
         inside = starts[rows, neck] + (distances[rows, neck, None] + 1e-6) * along[rows, neck]
         walls = probe(part, inside, along[rows, neck], 2 * limit + sizes.min_wall + sizes.stem_width)[1]
         pierced = relief[rows, neck] + walls < self._above[rows, None]
+        pierced |= probe(part, inside[:, :1], along[rows, :1], np.inf)[0] < 0  # a sheet has no other side
         self._thin = np.zeros(len(points), bool)
         self._thin[rows] = (pierced | (walls * -local[rows, 2:] < sizes.min_wall - 1e-5)).any(axis=1)
         # Teeth and thin walls may pass these tests, but they suffer when the stem is snapped off.

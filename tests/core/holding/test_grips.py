@@ -45,6 +45,14 @@ def test_the_settings_in_a_grips_note_give_it_again_wherever_the_part_is_and_wha
         assert again.mount @ elsewhere.matrix * 1e3 == pytest.approx(grip.mount @ part.matrix * 1e3, abs=1e-3)
 
 
+def test_loose_pieces_are_noted_and_a_sheet_gets_no_stem():
+    pair = as_part(block((20, 20, 20)) + block((20, 20, 20), (30, 0, 0)))
+    assert "2 separate pieces" in candidate_grips(pair, holding("stem"), 1)[0].notes[0]
+    sheet = prepare_part("sheet", pair.mesh.subset(pair.mesh.normals[:, 2] > 0.9), np.eye(4), Settings())
+    with pytest.raises(InputError, match="no place for a stem"):
+        candidate_grips(sheet, holding("stem"), 1)
+
+
 def test_a_post_takes_the_part_as_it_stands_and_then_on_each_other_side():
     ring, grips = as_part(block((60, 60, 8)) - block((44, 44, 20), (8, 8, -5))), []
     for _ in range(6):
