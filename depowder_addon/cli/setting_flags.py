@@ -23,7 +23,7 @@ _NUMBERS = {float: "K", int: "N"}
 
 
 def add_setting_flags(parser: argparse.ArgumentParser, only: Collection[str] = ()) -> None:
-    """`only` names the flags of a command that plans nothing."""
+    """`only` names the flags of a command that needs few."""
     group = parser.add_argument_group(
         "settings", "A flag overrides the settings file, which overrides the preset and the defaults."
     )

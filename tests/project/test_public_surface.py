@@ -95,7 +95,8 @@ SURFACES = commands, names, settings, plan_keys, operators, blend_keys
 def test_the_public_surface_is_pinned(surface):
     lines = (line.partition(" ") for line in PINNED.read_text("utf-8").splitlines())
     pinned, present = {fact for kind, _, fact in lines if kind == surface.__name__}, set(surface())
-    assert not pinned - present, "these were released, so they must keep working"
+    now_optional = {f"{fact} (required)" for fact in present}  # whoever gives it is served as before
+    assert not pinned - present - now_optional, "these were released, so they must keep working"
     assert not present - pinned, f"these are new: add them to {PINNED.name}"
 
 

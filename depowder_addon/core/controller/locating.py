@@ -8,8 +8,9 @@ import numpy as np
 from ..coverage.strategy import find_strategy
 from ..geometry.frames import pose
 from ..holding.cells import build_cell
+from ..model.cell import Arm
 from ..model.part import Part
-from ..robot.kinematics import tip_frames
+from ..robot.kinematics import link_frames, tip_frames
 from ..runtime.arrays import Floats
 from ..runtime.errors import InputError
 from ..settings import Settings
@@ -74,11 +75,20 @@ def locate(points: Floats, touches: Floats) -> Location:
 
 def read_touch(host: str, part: Part, settings: Settings, probe: float = 0.0) -> Floats:
     """Where the tool's tip is now, or the point of a probe that stands this far out of it."""
-    host, patience = check_host(host), 3.0
-    _, state = current_state(host, patience)
     build_tool = find_strategy(settings.strategy).build_tool
     cell = build_cell(part, settings, build_tool(settings) if build_tool else None)
-    require_model(host, cell.arm, patience)
+    return (tip_frames(cell, _resting_joints(host, cell.arm))[0] @ (0, 0, probe, 1))[:3]
+
+
+def read_pointer(host: str, arm: Arm, height: float) -> Floats:
+    """Where the point of a pointer is now, which stands this far out along the flange's axis."""
+    return (link_frames(arm, _resting_joints(host, arm))[0, -1] @ arm.flange @ (0, 0, height, 1))[:3]
+
+
+def _resting_joints(host: str, arm: Arm) -> Floats:
+    host, patience = check_host(host), 3.0
+    _, state = current_state(host, patience)
+    require_model(host, arm, patience)
     if not state.still:
         raise RobotError("The arm is moving. Hold it on the point, and try again.")
-    return (tip_frames(cell, state.joints)[0] @ (0, 0, probe, 1))[:3]
+    return np.array(state.joints)

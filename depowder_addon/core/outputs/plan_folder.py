@@ -16,7 +16,14 @@ REPORT = "report.html"
 SCENE = "plan.blend"
 PREVIEW = "preview.png"
 PREVIOUS = "previous"
-PRINTS = ("part-with-stem.stl", "socket.stl", "fingertip-1.stl", "fingertip-2.stl")
+PRINTS = (
+    "part-with-stem.stl",
+    "socket.stl",
+    "fingertip-1.stl",
+    "fingertip-2.stl",
+    "coupon.stl",
+    "coupon-with-stem.stl",
+)
 
 
 def set_aside_results(folder: Path) -> bool:
