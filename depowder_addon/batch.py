@@ -49,6 +49,16 @@ def main(words: list[str]) -> int:
         _load(arguments)
         code = FAILED
         _run(bpy.ops.depowder.find_placement if _wants_placement(arguments) else bpy.ops.depowder.plan)
+        if bpy.ops.depowder.export_prints.poll():
+            _run(bpy.ops.depowder.export_prints, directory=str(out))
+        count = len(bpy.context.scene.depowder.set_ups)
+        for number in range(count, 1, -1):
+            folder.make_folder(own := folder.set_up_folder(out, number))
+            _run(bpy.ops.depowder.show_set_up, number=number)
+            _run(bpy.ops.depowder.export_report, filepath=str(own / folder.REPORT))
+            _run(bpy.ops.depowder.export_plan, filepath=str(own / folder.PLAN))
+        if count:
+            _run(bpy.ops.depowder.show_set_up, number=1)
         _run(bpy.ops.depowder.export_report, filepath=str(out / folder.REPORT))
         _run(bpy.ops.wm.save_as_mainfile, filepath=str(out / folder.SCENE), compress=True, copy=True)
         _run(bpy.ops.depowder.export_plan, filepath=str(out / folder.PLAN))

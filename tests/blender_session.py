@@ -42,7 +42,7 @@ def orders(monkeypatch):
     def plan_order(order, progress):
         taken.append(order)
         plan = stub_plan(order.settings, order.mesh.transformed(order.matrix), order.matrix)
-        return plan, plan_to_json(plan)
+        return [(plan, plan_to_json(plan))]
 
     monkeypatch.setattr(planning, "plan_order", plan_order)
     monkeypatch.setattr(job, "Job", JobInThisProcess)

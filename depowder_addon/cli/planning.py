@@ -62,8 +62,8 @@ def results_into(
         if save_scene is not None:
             bar("Building the Blender scene", 0.0)
             files += [folder / plan_folder.SCENE, folder / plan_folder.PREVIEW]
-            save_scene(plan, folder / plan_folder.SCENE, folder / plan_folder.PREVIEW)
-    print(summarise(plan, files))
+            save_scene(plan, folder / plan_folder.SCENE, folder / plan_folder.PREVIEW, further)
+    print(summarise(plan, files, further))
 
 
 def compilation_apart(bar: StageProgress) -> Progress:
@@ -72,7 +72,7 @@ def compilation_apart(bar: StageProgress) -> Progress:
     return lambda stage, fraction: announce() if stage == COMPILING else bar(stage, fraction)
 
 
-def _scene_writer() -> Callable[[Plan, Path, Path], object]:
+def _scene_writer() -> Callable[[Plan, Path, Path, list[Plan]], object]:
     try:
         import bpy  # noqa: F401
     except ImportError as error:

@@ -1,5 +1,6 @@
 """A design's check, as the child process does it, and in a form that Blender can take without numba."""
 
+import json
 import os
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -19,7 +20,6 @@ from . import planning
 @dataclass(frozen=True, eq=False)
 class Checked:
     cleanable: bool
-    all_sealed: bool  # its hidden areas
     headline: str
     verdict: str
     figures: list[tuple[str, str]]
@@ -40,7 +40,7 @@ class BuildRow:
     cleanable: bool = False
     cleaned: str = ""
     cycle_time: float = 0.0
-    plan_text: str = ""
+    plan_text: str = ""  # a JSON list, of each set-up's plan.json as a string
     failure: str = ""
 
 
@@ -60,23 +60,25 @@ def check_and_plan(order: planning.Order, threads: int, progress: Progress) -> B
     os.environ["DEPOWDER_THREADS"] = str(threads)
     checked = check_order(order, progress)
     try:
-        plan, text = planning.plan_order(order, progress)
+        planned = planning.plan_order(order, progress)
     except DepowderError as error:
         return BuildRow(checked.headline, checked.cleanable, failure=str(error))
-    figures = plan.findings.figures
+    figures = planned[-1][0].findings.figures
+    seconds = sum(plan.findings.figures.get("cycle_time_s", 0.0) for plan, _ in planned)
     cleaned = f"{figures['cleaned_pct']:.1f} %" if "cleaned_pct" in figures else ""
-    return BuildRow(checked.headline, checked.cleanable, cleaned, figures.get("cycle_time_s", 0.0), text)
+    return BuildRow(
+        checked.headline, checked.cleanable, cleaned, seconds, json.dumps([text for _, text in planned])
+    )
 
 
 def _checked(part: Part, settings: Settings, progress: Progress) -> Checked:
-    from ..core.design.check import HIDDEN, Verdict, check_design
+    from ..core.design.check import Verdict, check_design
     from ..core.outputs.review import verdicts
 
     check = check_design(part, settings, progress)
     colours, legend = colour_categories(check.layer, part.mesh.areas)
     return Checked(
         check.verdict is Verdict.CLEANABLE,
-        not (check.layer.values == HIDDEN).any(),
         verdicts.headline(check),
         verdicts.verdict_text(check),
         verdicts.check_figures(check),

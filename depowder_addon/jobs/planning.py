@@ -1,9 +1,9 @@
-"""The planner's work, as the child process does it. Each job gives a plan and its JSON."""
+"""The planner's work, as the child process does it. Each job gives a `Planned`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from ..core.geometry.mesh import Mesh
 from ..core.model.cell import Body
@@ -19,6 +19,9 @@ from ..core.runtime.progress import Progress
 from ..core.settings import Settings
 from .child import REMARK
 
+Planned: TypeAlias = list[tuple[Plan, str]]
+"""Each set-up's plan, with its JSON."""
+
 
 @dataclass(frozen=True, eq=False)
 class Order:
@@ -30,11 +33,11 @@ class Order:
     settings: Settings
 
 
-def plan_order(order: Order, progress: Progress) -> tuple[Plan, str]:
+def plan_order(order: Order, progress: Progress) -> Planned:
     progress("Preparing the part", 0.0)
     from ..core.coverage.strategy import find_strategy
     from ..core.holding.cells import build_cell
-    from ..core.planner import plan_part
+    from ..core.planner import plan_set_ups
 
     settings, cell = order.settings, None
     with remarking_on_compilation(progress, settings.values()) as stages:
@@ -43,15 +46,16 @@ def plan_order(order: Order, progress: Progress) -> tuple[Plan, str]:
             build_tool = find_strategy(settings.strategy).build_tool
             cell = build_cell(part, settings, build_tool(settings) if build_tool else None)
             cell = replace(cell, obstacles=cell.obstacles + order.obstacles)
-        return _with_text(replace(plan_part(part, settings, cell, stages), sources=sources), progress)
+        plans = plan_set_ups(part, settings, cell, stages)
+        return with_text([replace(plan, sources=sources) for plan in plans], progress)
 
 
-def replan_edits(plan: Plan, edits: Sequence[Edit], progress: Progress) -> tuple[Plan, str]:
+def replan_edits(plan: Plan, edits: Sequence[Edit], progress: Progress) -> Planned:
     progress("Reading the viewpoints", 0.0)
     from ..core.planner import replan_motion
 
     with remarking_on_compilation(progress, plan.settings.values()) as stages:
-        return _with_text(replan_motion(plan, edited_viewpoints(plan, edits), stages), progress)
+        return with_text([replan_motion(plan, edited_viewpoints(plan, edits), stages)], progress)
 
 
 def order_part(order: Order) -> Part:
@@ -80,7 +84,7 @@ def remarking_on_compilation(progress: Progress, settings: Mapping[str, Any] = {
         yield lambda stage, fraction: None if stage == COMPILING else progress(stage, fraction)
 
 
-def _with_text(plan: Plan, progress: Progress) -> tuple[Plan, str]:
+def with_text(plans: Sequence[Plan], progress: Progress) -> Planned:
     progress("Writing the plan", 0.0)
     # A new part leaves the cached tree behind: Blender would load numba just to unpickle it.
-    return replace(plan, part=replace(plan.part)), plan_to_json(plan)
+    return [(replace(plan, part=replace(plan.part)), plan_to_json(plan)) for plan in plans]

@@ -1,11 +1,23 @@
 """Set the cell up round a part."""
 
 from bpy import props
-from bpy.types import Context, Object
+from bpy.types import Context, Object, OperatorProperties
 
+from ..core.settings import PRESETS, Settings
 from ..scene.drawing import view
 from ..scene.stored import lookup
+from ..scene.stored.settings import write_values
 from .base import DepowderOperator, select_only
+
+CELLS = [
+    (
+        "AS_SET",
+        "Set Up Cell",
+        "Put the cell of the settings round the selected part, which stays where it is",
+    ),
+    ("SHOP", "Shop Cell", "The arm carries the part under a standing nozzle, in a cabinet. It cleans more"),
+    ("PAPER", "Paper's Cell", "The part stands on a post, and the arm carries the nozzle round it"),
+]
 
 
 def part_in_hand(context: Context) -> Object | None:
@@ -51,11 +63,24 @@ class SetUpCell(DepowderOperator):
 
     bl_idname, bl_label = "depowder.set_up_cell", "Set Up Cell"
 
+    cell: props.EnumProperty(name="Cell", items=CELLS, options={"SKIP_SAVE"})
+
+    @classmethod
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
+        return next(text for name, _, text in CELLS if name == properties.cell)
+
     @classmethod
     def why_not(cls, context: Context) -> str:
         return why_no_set_up(context)
 
     def run(self, context: Context) -> None:
+        from ..scene.drawing.results import clear_plan
+
+        scene, shop = context.scene, PRESETS["shop"]
+        if self.cell != "AS_SET" and (self.cell == "SHOP") != lookup.carries_part(scene):
+            usual = Settings.of({"strategy": scene.depowder.settings.strategy}).values()
+            write_values(scene, shop if self.cell == "SHOP" else {key: usual[key] for key in shop})
+            clear_plan(scene)
         set_up(context)
 
 

@@ -1,5 +1,6 @@
 """Check one design, or check and plan a whole build."""
 
+import json
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
@@ -129,11 +130,12 @@ class OpenBuildPart(DepowderOperator):
         if row.opened is not None and lookup.rig_of(row.opened):
             go_to(context, row.opened)
         else:
-            plan = plan_from_json(row.plan_text, f"The plan of “{row.name}”")
+            plans = [plan_from_json(text, f"The plan of “{row.name}”") for text in json.loads(row.plan_text)]
             row.opened = bpy.data.scenes.new(row.name)
             row.opened.depowder.build_scene = home
-            open_plan(context, row.opened, plan, row.plan_text)
-        view.frame_objects(lookup.generated(row.opened, "surface") or [row.opened.depowder.rig], margin=1.7)
+            open_plan(context, row.opened, plans)
+        row.opened.view_layers[0].update()
+        view.frame_objects(lookup.part_on_show(row.opened), margin=1.7)
 
 
 class BackToBuild(DepowderOperator):

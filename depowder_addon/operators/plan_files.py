@@ -69,9 +69,9 @@ class ExportReport(ExportOperator):
 
     def run(self, context: Context) -> None:
         from ..core.outputs.report import write_report
-        from ..scene.reading.plans import current_plan
+        from ..scene.reading.plans import current_plan, stored_set_ups
 
-        write_report(self.path, current_plan(context.scene))
+        write_report(self.path, current_plan(context.scene), stored_set_ups(context.scene))
         self.report({"INFO"}, f"Wrote {self.path.name}")
 
 
@@ -88,22 +88,29 @@ class ImportPlan(FileOperator):
 
     def run(self, context: Context) -> None:
         from ..core.outputs.plan_file import read_plan
+        from ..core.outputs.plan_folder import PLAN, set_up_folder
+        from ..core.outputs.review.cures import set_up_count
 
         plan, scene = read_plan(self.path), context.scene
+        numbers = range(2, set_up_count(plan) + 1) if plan.set_up and plan.set_up.number == 1 else ()
+        files = [set_up_folder(self.path.parent, number) / PLAN for number in numbers]
+        further = [read_plan(file) for file in files] if all(file.is_file() for file in files) else []
+        if any(each.sources != plan.sources or each.settings != plan.settings for each in further):
+            further = []  # they are another run's
         if lookup.was_set_up(scene):
             scene = bpy.data.scenes.new(plan.part.name)
             self.report({"INFO"}, f"The plan is in a new scene, “{scene.name}”")
-        open_plan(context, scene, plan)
+        open_plan(context, scene, [plan, *further])
 
 
-def open_plan(context: Context, scene: Scene, plan: "Plan", text: str | None = None) -> None:
+def open_plan(context: Context, scene: Scene, set_ups: list["Plan"]) -> None:
     """In a scene that has no cell, which the window then shows."""
     from ..scene.drawing import adoption, cell
 
     layer = context.view_layer if scene == context.scene else scene.view_layers[0]
     go_to(context, scene)
     with context.temp_override(scene=scene, view_layer=layer):
-        adoption.adopt_plan(scene, plan, text)
+        adoption.adopt_plan(scene, set_ups[0], set_ups[1:])
         hide_startup_cube(context)
         view.clear_clutter()
         cell.frame_cell(scene)

@@ -16,8 +16,7 @@ from .cell import set_up, why_no_set_up
 from .running import JobOperator
 
 if TYPE_CHECKING:
-    from ..core.model.plan import Plan
-    from ..jobs.planning import Order
+    from ..jobs.planning import Order, Planned
 
 
 # By the `Cure`'s name. Placement has an operator of its own.
@@ -28,16 +27,16 @@ CURES = {
 
 
 class PlanningOperator(JobOperator):
-    """Its job gives a plan and the plan's JSON."""
+    """Its job gives a `Planned`."""
 
     _fingerprint = ""
 
-    def finish(self, context: Context, result: "tuple[Plan, str]") -> None:
+    def finish(self, context: Context, result: "Planned") -> None:
         from ..scene.drawing import results
 
         if reason := lookup.why_no_cell(context.scene):
             raise InputError(f"{reason}.")
-        results.show_plan(context.scene, result[0], self._fingerprint, result[1])
+        results.show_set_ups(context.scene, result, self._fingerprint)
         context.scene.depowder.check.shown = False
         watcher.look(context.scene)
         figures = lookup.headline_figures(context.scene)
@@ -67,11 +66,11 @@ class PlanPart(PlanningOperator):
         self._fingerprint = fingerprint(context.scene)
         return plan_order, order
 
-    def finish(self, context: Context, result: "tuple[Plan, str]") -> None:
-        first = not lookup.has_plan(context.scene)
+    def finish(self, context: Context, result: "Planned") -> None:
+        first = not lookup.has_plan(context.scene) or not lookup.is_on_a_post(context.scene)
         PlanningOperator.finish(self, context, result)
         if first:
-            view.frame_objects([context.scene.depowder.part], margin=1.7)
+            view.frame_objects(lookup.part_on_show(context.scene), margin=1.7)
 
 
 class FindPlacement(PlanningOperator):
@@ -82,7 +81,8 @@ class FindPlacement(PlanningOperator):
     @classmethod
     def why_not(cls, context: Context) -> str:
         no_arm = "" if context.scene.depowder.settings.robot else "Turn the Robot setting on first"
-        return PlanPart.why_not(context) or no_arm
+        mounted = "" if lookup.is_on_a_post(context.scene) else "It needs a plain post and one set-up"
+        return PlanPart.why_not(context) or no_arm or mounted
 
     def start(self, context: Context) -> tuple[Any, ...]:
         from ..jobs.planning import plan_order
@@ -92,7 +92,7 @@ class FindPlacement(PlanningOperator):
         self._fingerprint = fingerprint(context.scene)
         return plan_order, replace(order, settings=order.settings.changed({"placement.mode": "auto"}))
 
-    def finish(self, context: Context, result: "tuple[Plan, str]") -> None:
+    def finish(self, context: Context, result: "Planned") -> None:
         from ..scene.drawing import cell
         from ..scene.reading import staleness
 
@@ -101,7 +101,7 @@ class FindPlacement(PlanningOperator):
             raise InputError(
                 f"{change.removesuffix('.')} during the search, so the part was left alone. Search again."
             )
-        cell.move_part(scene, result[0].part.matrix)
+        cell.move_part(scene, result[0][0].part.matrix)
         self._fingerprint = staleness.fingerprint(scene)
         PlanningOperator.finish(self, context, result)
         view.frame_objects([scene.depowder.part], margin=1.7)
@@ -135,7 +135,7 @@ class ApplyCure(PlanningOperator):
             raise InputError(f"“{CURES[self.cure][0]}” has nothing to give with these settings.")
         return plan_order, replace(order, settings=order.settings.changed(self._values))
 
-    def finish(self, context: Context, result: "tuple[Plan, str]") -> None:
+    def finish(self, context: Context, result: "Planned") -> None:
         """The settings change only now, so that a cancelled try leaves the last plan current."""
         from ..scene.reading.staleness import with_values
 

@@ -48,7 +48,7 @@ class Frame(DepowderOperator):
         from ..scene.drawing.cell import frame_cell
 
         if self.what == "PART":
-            view.frame_objects([context.scene.depowder.part], margin=1.3)
+            view.frame_objects(lookup.part_on_show(context.scene), margin=1.3)
         else:
             frame_cell(context.scene)
 
@@ -65,10 +65,11 @@ class SelectProblemFaces(DepowderOperator):
         return lookup.why_not_object_mode(context)
 
     def run(self, context: Context) -> None:
-        from ..scene.drawing import problems
+        from ..scene.drawing import problems, results
 
         scene = context.scene
         part, faces = (problems.faces_of_hidden_area if self.of_check else problems.faces_of_problem)(scene)
+        results.make_way(scene, False)
         select_only(context, part)
         context.tool_settings.mesh_select_mode = (False, False, True)
         problems.select_faces(part.data, faces)

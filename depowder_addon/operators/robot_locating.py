@@ -14,6 +14,15 @@ from .robot import why_no_host
 from .running import JobOperator
 
 
+def why_no_locating(context: Context) -> str:
+    mounted = (
+        ""
+        if lookup.is_on_a_post(context.scene)
+        else "The holder says where the part is, so it needs no locating"
+    )
+    return lookup.why_no_cell(context.scene) or mounted
+
+
 class RecordTouch(JobOperator):
     """Read the robot, whose tool touches the real part at the point where the 3D cursor is"""
 
@@ -21,7 +30,7 @@ class RecordTouch(JobOperator):
 
     @classmethod
     def why_not(cls, context: Context) -> str:
-        return JobOperator.why_not(context) or lookup.why_no_cell(context.scene) or why_no_host(context)
+        return JobOperator.why_not(context) or why_no_locating(context) or why_no_host(context)
 
     def start(self, context: Context) -> tuple[Any, ...]:
         from ..jobs.robot import touch
@@ -58,7 +67,7 @@ class LocatePart(DepowderOperator):
     @classmethod
     def why_not(cls, context: Context) -> str:
         too_few = "Record three touches or more" if len(context.scene.depowder.robot.touches) < 3 else ""
-        return lookup.why_no_cell(context.scene) or too_few or lookup.why_not_object_mode(context)
+        return why_no_locating(context) or too_few or lookup.why_not_object_mode(context)
 
     def run(self, context: Context) -> None:
         from ..scene.drawing import cell

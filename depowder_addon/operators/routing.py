@@ -13,7 +13,7 @@ from .planning import PlanningOperator
 from .running import JobOperator
 
 if TYPE_CHECKING:
-    from ..core.model.plan import Plan
+    from ..jobs.planning import Planned
 
 
 class ImportLayout(FileOperator):
@@ -62,10 +62,10 @@ class RouteCable(PlanningOperator):
         self._shown = len(surroundings)
         return route_layout, layout, settings.read_settings(scene), surroundings
 
-    def finish(self, context: Context, result: "tuple[Plan, str]") -> None:
+    def finish(self, context: Context, result: "Planned") -> None:
         from ..scene.drawing.cell import show_cell
 
-        plan = result[0]
+        plan = result[0][0]
         if plan.cell is not None and not lookup.why_no_cell(context.scene):
             files = len(plan.cell.obstacles) - self._shown  # the rest are objects already, but for the holder
             holder = next((body for body in plan.cell.obstacles[files:] if body.name == "holder"), None)

@@ -2,16 +2,14 @@
 
 from typing import Any
 
-from bpy import props
-from bpy.types import Context, Event, Object
+from bpy.types import Context, Object
 
 from ..core.runtime.errors import InputError
 from ..scene.reacting import watcher
 from ..scene.stored import lookup
 from .base import DepowderOperator, select_only
+from .picking import PickingOperator
 from .planning import PlanningOperator
-
-_NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NUMPAD", "NDOF")
 
 
 def handles(context: Context) -> list[Object]:
@@ -43,7 +41,8 @@ class EditViewpoints(ViewpointOperator):
     @classmethod
     def why_not(cls, context: Context) -> str:
         stale = "The plan is out of date. Plan again first" if watcher.status_of(context.scene).stale else ""
-        return ViewpointOperator.why_not(context) or stale
+        several = "One of several set-ups can't be edited alone" if context.scene.depowder.set_ups else ""
+        return ViewpointOperator.why_not(context) or stale or several
 
     def run(self, context: Context) -> None:
         from ..scene.drawing import viewpoints
@@ -64,12 +63,12 @@ class DiscardEdits(ViewpointOperator):
         end_editing(context.scene)
 
 
-class AddViewpoint(ViewpointOperator):
+class AddViewpoint(ViewpointOperator, PickingOperator):
     """Click on the part to add a viewpoint there"""
 
     bl_idname, bl_label = "depowder.add_viewpoint", "Add Viewpoint"
 
-    location: props.FloatVectorProperty(name="Location", subtype="TRANSLATION", options={"SKIP_SAVE"})
+    prompt = "Click on the part to add a viewpoint"
 
     def run(self, context: Context) -> None:
         from ..scene.drawing import viewpoints
@@ -77,34 +76,6 @@ class AddViewpoint(ViewpointOperator):
 
         plan = plans.current_plan(context.scene)
         select_only(context, viewpoints.add_viewpoint(context.scene, plan, self.location))
-
-    def invoke(self, context: Context, event: Event) -> set[str]:
-        if context.area is None or context.area.type != "VIEW_3D":
-            return self.fail(context, InputError("Add viewpoints from a 3D view."))
-        context.window.cursor_modal_set("CROSSHAIR")
-        context.area.header_text_set("Click on the part to add a viewpoint. Esc cancels")
-        context.window_manager.modal_handler_add(self)
-        return {"RUNNING_MODAL"}
-
-    def modal(self, context: Context, event: Event) -> set[str]:
-        from ..scene.drawing.view import point_under
-
-        if event.type.startswith(_NAVIGATION):
-            return {"PASS_THROUGH"}
-        if event.value == "PRESS" and event.type in ("ESC", "RIGHTMOUSE"):
-            self.cancel(context)
-            return {"CANCELLED"}
-        if event.value == "PRESS" and event.type == "LEFTMOUSE":
-            point = point_under(context.area, (event.mouse_x, event.mouse_y), context.scene.depowder.part)
-            if point is not None:
-                self.location = point
-                self.cancel(context)
-                return self.execute(context)
-        return {"RUNNING_MODAL"}
-
-    def cancel(self, context: Context) -> None:
-        context.window.cursor_modal_restore()
-        context.area.header_text_set(None)
 
 
 class ToggleViewpoints(ViewpointOperator):

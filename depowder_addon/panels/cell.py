@@ -1,10 +1,10 @@
 """The arm, what stands round it, the part's place and the part's marks."""
 
-from bpy.types import Context
+from bpy.types import Context, UILayout
 
 from ..core.outputs.review import palette
 from ..operators import marks
-from ..operators.cell import AddObstacles, HeedBystanders, SelectArm, SetUpCell
+from ..operators.cell import CELLS, AddObstacles, HeedBystanders, SelectArm, SetUpCell
 from ..operators.importing import ImportArm, ImportNozzle
 from ..operators.planning import FindPlacement
 from ..scene.reacting import watcher
@@ -13,6 +13,15 @@ from .swatches import swatch
 from .widgets import SidebarPanel, button, draw_settings, draw_tables, hint, pair, paragraph
 
 CELL = "DEPOWDER_PT_cell"
+
+
+def draw_cell_choice(layout: UILayout, context: Context, height: float = 1.0) -> None:
+    row, chosen = layout.row(align=True), "SHOP" if lookup.carries_part(context.scene) else "PAPER"
+    row.scale_y = height
+    for name, label, _ in CELLS[1:]:
+        row.operator(
+            SetUpCell.bl_idname, text=label, depress=lookup.was_set_up(context.scene) and name == chosen
+        ).cell = name
 
 
 class CellPanel(SidebarPanel):
@@ -24,6 +33,8 @@ class CellPanel(SidebarPanel):
 
     def draw(self, context: Context) -> None:
         layout = self.layout
+        if context.scene.depowder.settings.strategy != "polish" or lookup.carries_part(context.scene):
+            draw_cell_choice(layout, context)
         draw_settings(layout, context, ["cell.arm"])
         row = layout.row(align=True)
         row.operator(ImportArm.bl_idname, text="Other Arm…", icon="IMPORT")
@@ -45,7 +56,7 @@ class PlacementPanel(SidebarPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return lookup.was_set_up(context.scene)
+        return lookup.was_set_up(context.scene) and lookup.is_on_a_post(context.scene)
 
     def draw(self, context: Context) -> None:
         layout = self.layout

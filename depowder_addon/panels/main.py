@@ -10,6 +10,7 @@ from ..operators.review import Frame
 from ..scene.reacting import watcher
 from ..scene.stored import lookup
 from ..scene.stored.routing_state import shows_routing
+from .cell import draw_cell_choice
 from .problems import draw_check
 from .widgets import SidebarPanel, button, draw_settings, hint, pair, paragraph
 
@@ -39,7 +40,15 @@ class MainPanel(SidebarPanel):
 def _draw_next_step(layout: UILayout, context: Context) -> None:
     scene = context.scene
     if lookup.why_no_cell(scene):
-        button(layout, context, SetUpCell, 1.5, icon="CON_KINEMATIC")
+        if (
+            lookup.was_set_up(scene)
+            or scene.depowder.settings.strategy == "polish"
+            or SetUpCell.why_not(context)
+        ):
+            button(layout, context, SetUpCell, 1.5, icon="CON_KINEMATIC")
+        else:
+            layout.label(text="Set Up Cell", icon="CON_KINEMATIC")
+            draw_cell_choice(layout, context, 1.5)
         return
     if (part := _chosen_part(context)) and part != scene.depowder.part:
         layout.operator(SetUpCell.bl_idname, text=f"Set Up Cell for “{part.name}”", icon="CON_KINEMATIC")

@@ -65,7 +65,8 @@ def draw_problems(layout: UILayout, context: Context, listing: PropertyGroup, na
         hint(layout, context, "Click one to see it and its cure.")
         return
     reason = listing.problems[listing.problem_index].name
-    paragraph(layout, context, reason_for(reason).advice or f"{reason}.")
+    later = not of_check and lookup.summary_of(context.scene).set_up < len(listing.set_ups)
+    paragraph(layout, context, reason_for(reason).advice + " A later set-up may clean it." * later)
     column = layout.column(align=True)
     for cure in () if of_check else lookup.summary_of(context.scene).cures.get(reason.lower(), ()):
         if cure in CURES:

@@ -44,6 +44,10 @@ class RobotSection(SidebarPanel):
 class LocatePanel(RobotSection):
     bl_idname, bl_label = "DEPOWDER_PT_locate", "Locate the Part"
 
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return not session.job and lookup.is_on_a_post(context.scene)
+
     def draw(self, context: Context) -> None:
         layout, state = self.layout, context.scene.depowder.robot
         hint(

@@ -84,12 +84,19 @@ class MotionSettings(SettingsTable):
 
 
 class CellSettings(SettingsTable):
-    bl_idname, bl_label = "DEPOWDER_PT_cell_settings", "Arm and Holder"
+    bl_idname, bl_label = "DEPOWDER_PT_cell_settings", "Arm and Cabinet"
 
     def draw(self, context: Context) -> None:
         # Obstacles are objects here. Files for them show only if imported settings named some.
         unused = [] if context.scene.depowder.settings.cell.obstacles else ["cell.obstacles"]
         draw_tables(self.layout, context, "cell", without=["cell.arm", *unused])
+
+
+class HolderSettings(JetTable):
+    bl_idname, bl_label = "DEPOWDER_PT_holder_settings", "Holder"
+
+    def draw(self, context: Context) -> None:
+        draw_tables(self.layout, context, "holder")
 
 
 class PartSettings(SettingsTable):

@@ -1,5 +1,9 @@
-"""Icons of plain colours, for legends."""
+"""Icons of plain colours for legends, and of small pictures."""
 
+import base64
+import math
+import zlib
+from array import array
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,11 +13,7 @@ _collections: list[Any] = []
 
 def swatch(*colours: Sequence[float]) -> int:
     """The `icon_value` of a square of an sRGB colour, or of stripes of several."""
-    if not _collections:
-        from bpy.utils import previews
-
-        _collections.append(previews.new())
-    icons, key = _collections[0], repr([[round(channel, 3) for channel in colour] for colour in colours])
+    icons, key = _icons(), repr([[round(channel, 3) for channel in colour] for colour in colours])
     if key not in icons:
         icon = icons.new(key)
         icon.icon_size = (_SIZE, _SIZE)
@@ -21,6 +21,24 @@ def swatch(*colours: Sequence[float]) -> int:
             value for y in range(_SIZE) for x in range(_SIZE) for value in _pixel(colours, x, y)
         ]
     return int(icons[key].icon_id)
+
+
+def picture(stored: str) -> int:
+    """The `icon_value` of a `Summary.picture`."""
+    icons, key = _icons(), str(hash(stored))
+    if key not in icons:
+        pixels, icon = array("i", zlib.decompress(base64.b64decode(stored))), icons.new(key)
+        icon.image_size = (math.isqrt(len(pixels)),) * 2
+        icon.image_pixels = pixels
+    return int(icons[key].icon_id)
+
+
+def _icons() -> Any:
+    if not _collections:
+        from bpy.utils import previews
+
+        _collections.append(previews.new())
+    return _collections[0]
 
 
 def _pixel(colours: Sequence[Sequence[float]], x: int, y: int) -> tuple[float, ...]:

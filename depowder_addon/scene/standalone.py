@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -16,11 +16,11 @@ from .drawing.adoption import adopt_plan
 from .reacting import properties
 
 
-def save_scene(plan: Plan, blend: Path, preview: Path) -> None:
+def save_scene(plan: Plan, blend: Path, preview: Path, further: Sequence[Plan] = ()) -> None:
     with _quietly(), properties.registered():
         bpy.ops.wm.read_homefile(use_empty=True)
         scene = bpy.context.scene
-        adopt_plan(scene, plan)
+        adopt_plan(scene, plan, further=further)
         studio.stage(scene, plan)
         view.clear_clutter()
         cell.frame_cell(scene)

@@ -72,8 +72,8 @@ def reviewing():
     stop_at_work()
     yield from shot("07-playing")
     scene().depowder.layer = "Dose"
-    yield from shot("07-dose")
     scene().frame_set(1)
+    yield from shot("07-dose")
     yield from click("depowder.problem_index")
     assert scene().depowder.problem_index >= 0 and scene().depowder.layer == "Missed"
     yield from shot("08-problem")
@@ -108,7 +108,7 @@ def going_stale():
     yield from until(lambda: watcher.status_of(scene()).stale)
     yield from shot("09-stale")
     yield from press("ctrl+z")
-    yield from until(lambda: not watcher.status_of(scene()).stale)
+    yield from until(lambda: not watcher.status_of(scene()).stale, seconds=30)
 
 
 def editing_viewpoints():

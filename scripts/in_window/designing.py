@@ -7,6 +7,7 @@ from hands import (
     afresh,
     choose_file,
     click,
+    click_on_part,
     finished,
     in_view,
     lookup,
@@ -40,8 +41,31 @@ def shop(part):
     yield from shot("01-shop-planned")
     stop_at_work()
     yield from shot("01-shop-playing")
+    yield from holding()
     yield from rehearsing()
     yield from filming()
+
+
+def holding():
+    """Move the stem, ask for a second set-up, and step to it."""
+    scene().frame_set(1)
+    yield from unfold("holder")
+    yield from shot("01-holder")
+    yield from click("depowder.pick_grip")
+    yield from click_on_part()
+    assert scene().depowder.settings.holder.pick
+    yield from shot("01-picked")
+    yield from press("ctrl+z")
+    yield from unfold("review", "problems")
+    scene().depowder.settings.holder.kind = "jaws"
+    scene().depowder.settings.holder.set_ups = 2
+    yield from click("depowder.plan(")
+    yield from finished()
+    yield from shot("01-set-up-1")
+    yield from click("number=2", across=0.7)
+    assert lookup.summary_of(scene()).set_up == 2
+    yield from unfold("holder")
+    yield from shot("01-set-up-2")
 
 
 def rehearsing():

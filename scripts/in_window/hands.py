@@ -103,7 +103,7 @@ def afresh(*panels):
 
 
 def click_on_part():
-    part, view = scene().depowder.part, region("WINDOW")[1]
+    (part,), view = lookup.part_on_show(scene()), region("WINDOW")[1]
     middle = part.matrix_world @ Vector(part.bound_box[0]).lerp(part.bound_box[6], 0.5)
     x, y = location_3d_to_region_2d(view, view.data, middle)
     yield from point_at(view.x + x, view.y + y - 25)
@@ -133,7 +133,7 @@ def descendants(base):
     return [item for child in base.__subclasses__() for item in (child, *descendants(child))]
 
 
-def until(condition, seconds=900):
+def until(condition, seconds=400):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "Waited too long"

@@ -121,7 +121,7 @@ def test_only_the_placement_button_moves_the_part_and_its_holder(scene, orders, 
         assert order.settings.placement.mode == "auto"
         plan = stub_plan(order.settings, order.mesh.transformed(order.matrix), order.matrix)
         part = plan.part.moved(pose((0, 0, 0.1), (0, 0, np.pi / 2)))
-        return stub_plan(order.settings, part.mesh, part.matrix), None
+        return [(stub_plan(order.settings, part.mesh, part.matrix), None)]
 
     scene.unit_settings.scale_length = 0.001
     add_cube(40, location=(5, 6, 7))

@@ -43,8 +43,13 @@ def test_all_findings_are_drawn_and_listed(scene):
     adopt_plan(scene, plan)
     drawn = {entry.name: entry.object for entry in scene.depowder.drawings}
     rays = {"Direct rays", "Corrected rays", "Unreachable rays"}
-    watching = {"Powder", "Path at the playhead", "Tool path, working", "Tool path, transits"}
-    assert set(drawn) == {"Coverage path", "Strokes", "Patch"} | rays | watching
+    watching = {"Powder", "Path at the playhead", "Whole path"}
+    assert (
+        set(drawn)
+        == {"Coverage path", "Strokes", "Patch", "Tool path, working", "Tool path, transits"}
+        | rays
+        | watching
+    )
     assert {entry.name for entry in scene.depowder.drawings if entry.shown} == watching
     assert scene.depowder.layer == "Missed"
     path = [point.co[:3] for point in drawn["Coverage path"].data.splines[0].points]

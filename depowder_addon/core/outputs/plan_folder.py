@@ -68,7 +68,7 @@ def write_results(folder: Path, *plans: Plan) -> list[Path]:
         make_folder(own := set_up_folder(folder, number))
         prints = write_prints(own, plan.prints)
         write_plan(own / PLAN, plan)
-        write_report(own / REPORT, plan)
+        write_report(own / REPORT, plan, plans, linked=True)
         written = [own / PLAN, own / REPORT, *prints, *written]
     return written
 

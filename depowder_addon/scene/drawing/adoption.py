@@ -1,6 +1,7 @@
 """Make a part or a whole plan from elsewhere into objects, so that it can be reviewed and planned again."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,14 +23,14 @@ from ..stored.settings import read_settings, write_values
 from . import cell, materials, objects, results, rig
 
 
-def adopt_plan(scene: Scene, plan: Plan, text: str | None = None) -> None:
-    """The scene must be the context's, and have no cell yet."""
+def adopt_plan(scene: Scene, plan: Plan, further: Sequence[Plan] = ()) -> None:
+    """The scene must be the context's, and have no cell yet. `further` are the set-ups after this one."""
     # Obstacles become objects that the user can move, so their files must not count a second time.
     values = plan.settings.values() | {"placement.mode": "fixed"}
     write_values(scene, values | ({} if plan.cell is None else {"cell.obstacles": ()}))
     arm = rig.ensure_rig(scene)
     to_world = shapes.world_from_base(scene)
-    cell.adopt_part(scene, _add_part(scene, plan.part, to_world))
+    cell.adopt_part(scene, _add_part(scene, plan.part, to_world, plan.set_up is not None))
     if plan.cell is None:
         arm["placed_for"] = cell.placement_key(read_settings(scene))
     else:
@@ -40,7 +41,7 @@ def adopt_plan(scene: Scene, plan: Plan, text: str | None = None) -> None:
         # What the part was scanned on is not among its points, and the next plan must still avoid it.
         surface = plan.part.mesh.subset(table)
         add_users_mesh(scene.depowder.obstacles, "Scanned table", surface, to_world, cell.OBSTACLE)
-    results.show_plan(scene, plan, fingerprint(scene), text)
+    results.show_set_ups(scene, [(each, None) for each in (plan, *further)], fingerprint(scene))
 
 
 def import_part(scene: Scene, path: Path, units: str) -> Object:
@@ -77,11 +78,15 @@ def add_users_mesh(
     return item
 
 
-def _add_part(scene: Scene, part: Part, to_world: Floats) -> Object:
-    """With its origin under its middle, where it is handy to turn it about."""
+def _add_part(scene: Scene, part: Part, to_world: Floats, mounted: bool) -> Object:
+    """With its origin under its middle, where it is handy to turn it about.
+
+    A mounted part keeps its file's coordinates, in which `holder.point` is given.
+    """
     mesh = part.mesh if part.scan is None else Mesh(part.scan, np.zeros((0, 3), np.int64))
     origin = np.eye(4)
     origin[:3, 3] = (*mesh.bounds.mean(axis=0)[:2], mesh.bounds[0, 2])
+    origin = part.matrix if mounted else origin
     item = add_users_mesh(
         scene.collection, part.name, mesh.transformed(np.linalg.inv(origin)), to_world @ origin
     )

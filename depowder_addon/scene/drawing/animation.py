@@ -33,8 +33,9 @@ def animate(scene: Scene, plan: Plan) -> None:
     if plan.cell.tool.pad is None and plan.toolpath.standoff > 0:
         jet = rig.add_jet(scene, plan.cell, plan.settings.jet)
         switches = np.r_[True, trajectory.valve[1:] != trajectory.valve[:-1]]
+        delays = np.sign(np.arange(switches.sum())) * plan.settings.jet.valve_delay * frame_rate(scene)
         for path in ("hide_viewport", "hide_render"):
-            write_keys(jet, path, 0, frames[switches], 1.0 - trajectory.valve[switches], _CONSTANT)
+            write_keys(jet, path, 0, frames[switches] + delays, 1.0 - trajectory.valve[switches], _CONSTANT)
     scene.frame_start, scene.frame_end = FIRST_FRAME, math.ceil(frames[-1])
     scene.sync_mode = "FRAME_DROP"
     scene.frame_set(FIRST_FRAME)

@@ -10,7 +10,7 @@ from mathutils import Vector
 from ...core.model.plan import Plan
 from ...core.model.toolpath import Viewpoint
 from ..stored import lookup
-from . import objects
+from . import objects, rig
 
 KIND = "camera"
 
@@ -28,3 +28,4 @@ def make_cameras(scene: Scene, plan: Plan, viewpoints: Sequence[Viewpoint]) -> N
         camera.location = viewpoint.point + standoff * viewpoint.direction
         camera.rotation_euler = Vector(viewpoint.direction).to_track_quat("Z", "Y").to_euler()
         camera.hide_select = False
+    rig.go_with_part(scene, lookup.generated(scene, KIND), plan.cell)

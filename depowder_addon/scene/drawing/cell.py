@@ -7,21 +7,24 @@ from bpy.types import Object, Scene
 from mathutils import Matrix
 
 from ...core.geometry.frames import pose
-from ...core.geometry.mesh import Mesh
+from ...core.geometry.mesh import Mesh, joined
+from ...core.geometry.shapes import cylinder
 from ...core.model.cell import Body, Cell
 from ...core.model.part import Part
 from ...core.outputs.review import palette
+from ...core.outputs.review.bodies import cabinet_edges
 from ...core.runtime.arrays import Floats
 from ...core.runtime.errors import InputError
 from ...core.settings import Settings
 from ..reading import plans, shapes
-from ..reading.alterations import altered_body, is_altered
+from ..reading.alterations import altered_body
 from ..stored import lookup
 from ..stored.routing_state import shows_routing
 from ..stored.settings import file_stamps, read_settings, read_values
 from . import objects, results, rig, view
 
 _TABLE, _STEEL = palette.from_hex("#b9bec4"), palette.from_hex("#5d6670")
+_BAR = 0.003  # the radius of the cabinet's edges
 OBSTACLE = palette.from_hex("#9a8f80")
 
 
@@ -47,8 +50,10 @@ def adopt_part(scene: Scene, part: Object) -> None:
 def place_arm(scene: Scene, settings: Settings, yaw: float | None = None) -> None:
     """So that the part is at the settings' position. By default the arm's yaw gives their turn, too."""
     shape, per_metre = shapes.read_part(scene), 1 / lookup.metres_per_unit(scene)
+    # A part that the arm will carry lies under the nozzle until it is planned.
+    position = (*settings.nozzle.mouth[:2], 0) if settings.cell.carries == "part" else settings.part.position
     turned = pose(rpy=(0, 0, -settings.part.turn if yaw is None else yaw))
-    shift = _underside(shape.mesh, turned.T @ shape.to_world) - np.array(settings.part.position) * per_metre
+    shift = _underside(shape.mesh, turned.T @ shape.to_world) - np.array(position) * per_metre
     arm, placement = rig.ensure_rig(scene), np.eye(4) if settings.part.in_place else turned @ pose(shift)
     arm.matrix_world = Matrix(placement @ np.diag([per_metre] * 3 + [1]))
     arm["placed_for"] = placement_key(settings)
@@ -97,11 +102,12 @@ def follow_part(scene: Scene, planned: bool = False) -> None:
     from ...core.holding.post import build_post
 
     rig.ensure_rig(scene)
-    holders = [item for item in lookup.generated(scene, "holder") if not is_altered(item)]
-    if shows_routing(scene) or not holders or (planned and holders[0].get("planned")):
+    if shows_routing(scene):
         return
     if planned and (cell := plans.stored_plan(scene).cell):
-        results.show_holder(scene, cell.holder, planned=True)
+        results.show_holder(scene, cell.holder, cell)
+    elif lookup.carries_part(scene) or scene.depowder.settings.holder.kind != "post":
+        results.show_holder(scene, None)
     else:
         results.show_holder(scene, build_post(_outline(scene), read_values(scene)["cell.holder_width"]))
 
@@ -120,10 +126,12 @@ def show_cell(scene: Scene, cell: Cell, settings: Settings) -> None:
     arm = scene.depowder.rig
     rig.set_joints(arm, cell.home)
     objects.keep_bodies(
-        scene, "fixture", [(cell.table, _TABLE), *((body, OBSTACLE) for body in cell.obstacles)]
+        scene,
+        "fixture",
+        [(cell.table, _TABLE), (_cabinet(cell), _STEEL), *((body, OBSTACLE) for body in cell.obstacles)],
     )
     objects.keep_bodies(scene, "holder", [(Body("holder", objects.NOTHING), _STEEL)])
-    results.show_holder(scene, cell.holder)
+    results.show_holder(scene, cell.holder, cell)
     arm["built_for"], arm["placed_for"] = _cell_key(settings), placement_key(settings)
 
 
@@ -149,6 +157,14 @@ def view_direction(bounds: Floats) -> Floats:
     return np.array([0.92 * np.cos(azimuth), 0.92 * np.sin(azimuth), 0.39])
 
 
+def _cabinet(cell: Cell) -> Body | None:
+    if cell.cabinet is None:
+        return None
+    return Body(
+        "cabinet", joined(cylinder(start, end, _BAR, sides=8) for start, end in cabinet_edges(cell.cabinet))
+    )
+
+
 def _outline(scene: Scene) -> Part:
     """The part as it is drawn, unrepaired, which is all that a cell needs of it."""
     shape = shapes.read_part(scene)
@@ -163,10 +179,11 @@ def _underside(mesh: Mesh, matrix: Floats) -> Floats:
 
 
 def placement_key(settings: Settings) -> str:
-    return json.dumps([settings.part.position, settings.part.turn, settings.part.in_place])
+    carried = ["carried"] if settings.cell.carries == "part" else []
+    return json.dumps([settings.part.position, settings.part.turn, settings.part.in_place, *carried])
 
 
 def _cell_key(settings: Settings) -> str:
-    tables = ("strategy", "part.units", "cell.", "nozzle.", f"{settings.strategy}.")
+    tables = ("strategy", "part.units", "cell.", "nozzle.", "holder.kind", f"{settings.strategy}.")
     values = {key: value for key, value in settings.values().items() if key.startswith(tables)}
     return json.dumps([values, file_stamps(values)])

@@ -4,7 +4,6 @@ import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Matrix
 
-from ...core.outputs.review import palette
 from ...jobs.checking import Checked
 from ..stored import lookup
 from ..stored.summary import CheckSummary
@@ -27,7 +26,8 @@ def show_check(scene: Scene, part: Object, checked: Checked, key: str) -> None:
     follow = skin.constraints.new("CHILD_OF")
     follow.target, follow.inverse_matrix, follow.set_inverse_pending = part, Matrix(), False
     skins.list_problems(state.problems, checked.areas, checked.numbers)
-    skins.show_spots(skin, checked.numbers, palette.VIOLET if checked.all_sealed else palette.RED)
+    skins.add_spots(scene, skin, state.problems)
+    skins.show_spots(skin, state.problems)
     summary = CheckSummary(
         checked.cleanable, checked.headline, checked.verdict, checked.figures, checked.legend
     )
@@ -41,4 +41,4 @@ def set_check_shown(scene: Scene, shown: bool) -> None:
     for skin in lookup.generated(scene, "check"):
         if skin.hide_render == shown:
             skin.hide_render = not shown
-    objects.stand_aside(lookup.generated(scene, "check", "check spot"), not shown)
+    objects.stand_aside(scene, ("check", "check spot"), not shown)

@@ -19,7 +19,7 @@ def add_curves(scene: Scene, kind: str, drawing: Drawing, radius: float) -> Obje
     radius *= drawing.weight
     data = bpy.data.curves.new(drawing.name, "CURVE")
     data.dimensions, data.bevel_depth, data.bevel_resolution, data.use_fill_caps = "3D", radius, 1, True
-    data.materials.append(materials.plain(drawing.colour, drawing.opacity))
+    data.materials.append(materials.plain(drawing.colour))
     for points, widths in _tubes(drawing, radius):
         spline = data.splines.new("POLY")
         spline.points.add(len(points) - 1)

@@ -1,7 +1,7 @@
 """Make and remove generated objects. Each has a kind, and hangs on the arm, so it is in the Base frame."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import bpy
 import numpy as np
@@ -58,16 +58,24 @@ def reshape(item: Object, mesh: Mesh) -> None:
     item.matrix_basis.identity()
     item.modifiers.clear()
     item.constraints.clear()
-    _fill(item.data, mesh)
+    fill(item.data, mesh)
     stamp(item)
 
 
-def stand_aside(items: Iterable[Object], aside: bool) -> None:
-    """Hide them for now, without touching the switches that the user has set."""
-    for item in items:
-        if item.get("stood_aside", False) != aside and item.name in bpy.context.view_layer.objects:
-            item["stood_aside"] = aside
+def stand_aside(scene: Scene, kinds: Sequence[str], aside: bool) -> None:
+    """Hide the objects of these kinds for now, without touching the switches that the user has set."""
+    layer, flag = bpy.context.view_layer, f"depowder {kinds[0]} aside"  # kept where the hiding is, for undo
+    was_aside = layer.get(flag, False)
+    for item in lookup.generated(scene, *kinds):
+        # Version 1 flagged each object.
+        if (
+            (item.pop("stood_aside", False) or aside or was_aside)
+            and item.name in layer.objects
+            and item.hide_get() != aside
+        ):
             item.hide_set(aside)
+    if was_aside != aside:
+        layer[flag] = aside
 
 
 def set_shown(item: Object, shown: bool) -> None:
@@ -82,11 +90,11 @@ def write_attribute(data: bpy.types.Mesh, name: str, domain: str, values: np.nda
 def mesh_data(name: str, mesh: Mesh) -> bpy.types.Mesh:
     """Shaded smooth, but for its creases."""
     data = bpy.data.meshes.new(name)
-    _fill(data, mesh)
+    fill(data, mesh)
     return data
 
 
-def _fill(data: bpy.types.Mesh, mesh: Mesh) -> None:
+def fill(data: bpy.types.Mesh, mesh: Mesh) -> None:
     data.clear_geometry()
     data.vertices.add(len(mesh.vertices))
     data.loops.add(mesh.faces.size)

@@ -9,12 +9,11 @@ from bpy.types import Object, PropertyGroup, Scene
 from mathutils import Matrix, Vector
 from mathutils.bvhtree import BVHTree
 
-from ...core.outputs.review.reasons import reason_for
 from ...core.runtime.arrays import Floats
 from ...core.runtime.errors import InputError
 from ..reading import shapes
 from ..reading.orders import design_key
-from ..reading.plans import current_plan
+from ..reading.plans import current_plan, mounting
 from ..stored import lookup
 from . import objects, results, skins, view
 
@@ -27,7 +26,7 @@ def show_problem(scene: Scene, index: int) -> None:
     problem, skin = scene.depowder.problems[index], next(iter(lookup.generated(scene, "surface")), None)
     _look_at(scene, problem, skin or lookup.rig_of(scene), above_table=True)
     if skin is not None:
-        skins.show_spots(skin, [problem.spot], reason_for(problem.name).colour)
+        skins.show_spots(skin, [problem], chosen=True)
 
 
 def show_hidden_area(scene: Scene, index: int) -> None:
@@ -35,13 +34,13 @@ def show_hidden_area(scene: Scene, index: int) -> None:
     problem = scene.depowder.check.problems[index]
     for skin in lookup.generated(scene, "check"):
         _look_at(scene, problem, skin, above_table=lookup.rig_of(scene) is not None)
-        skins.show_spots(skin, [problem.spot], reason_for(problem.name).colour)
+        skins.show_spots(skin, [problem], chosen=True)
 
 
 def faces_of_problem(scene: Scene) -> tuple[Object, list[int]]:
     """The part, and those of its polygons that make up the plan's chosen problem."""
     current_plan(scene)
-    to_part = np.linalg.inv(shapes.to_base(scene, shapes.read_part(scene)))
+    to_part = np.linalg.inv(mounting(scene) @ shapes.to_base(scene, shapes.read_part(scene)))
     return _faces_under(scene.depowder, lookup.generated(scene, "surface"), to_part)
 
 

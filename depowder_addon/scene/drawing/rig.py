@@ -2,7 +2,8 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import bpy
 import numpy as np
@@ -12,7 +13,7 @@ from mathutils import Matrix
 from ...core.geometry.shapes import cylinder
 from ...core.model.cell import Arm, Cell
 from ...core.outputs.review import palette
-from ...core.robot.kinematics import link_frames
+from ...core.robot.kinematics import link_frames, part_mount
 from ...core.runtime.arrays import Floats
 from ...core.settings.jet import JetSettings
 from ..reading.alterations import is_altered, stamp
@@ -63,18 +64,29 @@ def show_arm(scene: Scene, arm: Arm) -> None:
 
 
 def show_tool(scene: Scene, cell: Cell) -> None:
-    """Its origin is the flange."""
+    """Its origin is the flange, or the root of a nozzle that stands."""
     for item in objects.keep_bodies(scene, "tool", [(cell.tool.body, _BRASS), (cell.tool.pad, _RUBBER)]):
-        _attach(item, scene.depowder.rig, cell.arm, 6, cell.arm.flange)
+        _attach(item, scene.depowder.rig, cell.arm, cell.tool_frame, cell.tool_mount)
 
 
 def add_jet(scene: Scene, cell: Cell, jet: JetSettings) -> Object:
     """Its origin is the tool's tip."""
     beam = cylinder((0, 0, 0), (0, 0, jet.standoff), jet.spot_radius)
+    widths = 1 + (beam.vertices[:, 2:] - jet.standoff) * math.tan(jet.spread) / jet.spot_radius
+    beam = replace(beam, vertices=beam.vertices * np.c_[widths, widths, np.ones(len(widths))])
     item = objects.add_mesh(scene, "jet", "Jet", beam, palette.CYAN, opacity=0.45)
     item.visible_shadow = False
-    _attach(item, scene.depowder.rig, cell.arm, 6, cell.arm.flange @ cell.tool.tip)
+    _attach(item, scene.depowder.rig, cell.arm, cell.tool_frame, cell.tool_mount @ cell.tool.tip)
     return item
+
+
+def go_with_part(scene: Scene, items: Iterable[Object], cell: Cell | None) -> None:
+    """Hang objects in a plan's coordinates on the flange if that carries the part, else on the Base."""
+    for item in items if (rig := lookup.rig_of(scene)) else ():
+        if cell is not None and cell.part_frame:
+            _attach(item, rig, cell.arm, cell.part_frame, part_mount(cell))
+        elif item.parent_type != "OBJECT":
+            item.parent_type, item.matrix_parent_inverse = "OBJECT", Matrix()
 
 
 def set_joints(rig: Object, joints: Floats) -> None:
@@ -130,9 +142,10 @@ def _give_handle(base: bpy.types.PoseBone, arm: Arm) -> None:
 
 def _attach(item: Object, rig: Object, arm: Arm, frame: int, placement: Floats) -> None:
     bone = rig.data.bones[BONES[frame]]
-    item.parent, item.parent_type, item.parent_bone = rig, "BONE", bone.name
     # Blender hangs a child on the bone's tail.
     at_rest = bone.matrix_local @ Matrix.Translation((0, bone.length, 0))
-    item.matrix_parent_inverse = at_rest.inverted() @ Matrix(
-        link_frames(arm, np.zeros(6))[0, frame] @ placement
-    )
+    inverse = at_rest.inverted() @ Matrix(link_frames(arm, np.zeros(6))[0, frame] @ placement)
+    hold = rig, "BONE", bone.name, inverse
+    # Any write would have the watcher look again.
+    if (item.parent, item.parent_type, item.parent_bone, item.matrix_parent_inverse) != hold:
+        item.parent, item.parent_type, item.parent_bone, item.matrix_parent_inverse = hold

@@ -4,19 +4,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from bpy.types import Object, Scene, bpy_prop_collection
+from bpy.types import Object, PropertyGroup, Scene, bpy_prop_collection
 
 from ...core.geometry.frames import unit
 from ...core.geometry.mesh import Mesh
 from ...core.model.findings import Problem
-from ...core.outputs.review import palette
+from ...core.outputs.review.reasons import reason_for
 from ...core.runtime.arrays import Floats, Ints
 from ..reading.shapes import positions
+from ..stored import lookup
 from . import materials, objects
 
 _SPOT = "Spot"  # the attribute that numbers each face's missed area
 _MOST_PROBLEMS = 200
-_OPACITY = 0.75  # of a spot that is shown through the part
+_OPACITY, _OPACITY_CHOSEN = 0.5, 0.85  # of spots that are shown through the part
 
 
 def line_radius(mesh: Mesh) -> float:
@@ -27,7 +28,6 @@ def line_radius(mesh: Mesh) -> float:
 def add_skin(
     scene: Scene, kind: str, name: str, mesh: Mesh, layers: Mapping[str, Floats], spots: Ints | None
 ) -> Object:
-    """With an empty child, in which `show_spots` draws."""
     data = objects.mesh_data(name, swollen(mesh, line_radius(mesh) / 4))
     data.materials.append(materials.from_colour_attribute())
     for layer, colours in layers.items():
@@ -35,9 +35,19 @@ def add_skin(
     skin = objects.add_object(scene, kind, name, data)
     if spots is not None:
         objects.write_attribute(data, _SPOT, "FACE", spots)
-        spot = objects.add_mesh(scene, f"{kind} spot", "Problem spot", objects.NOTHING, palette.RED)
-        spot.parent, spot.show_in_front, spot.hide_render = skin, True, True
     return skin
+
+
+def add_spots(scene: Scene, skin: Object, problems: Iterable[PropertyGroup]) -> list[Object]:
+    """An empty child for each reason, in which `show_spots` draws: an object has one clear colour."""
+    spots = []
+    for name in dict.fromkeys(problem.name for problem in problems):
+        spot = objects.add_mesh(
+            scene, f"{skin[lookup.KIND]} spot", name, objects.NOTHING, reason_for(name).colour
+        )
+        spot.parent, spot.show_in_front, spot.hide_render, spot["reason"] = skin, True, True, name
+        spots.append(spot)
+    return spots
 
 
 def list_problems(entries: bpy_prop_collection, problems: Sequence[Problem], spots: Iterable[int]) -> None:
@@ -58,11 +68,14 @@ def spot_mesh(skin: Object, spots: Sequence[int]) -> Mesh:
     return Mesh(positions(skin.data), corners.astype(np.int64)).subset(np.isin(numbers, spots))
 
 
-def show_spots(skin: Object, spots: Sequence[int], colour: palette.Colour = palette.RED) -> None:
-    """In front of whatever hides them."""
-    for child in skin.children:
-        objects.reshape(child, spot_mesh(skin, spots) if spots else objects.NOTHING)
-        child.color = (*palette.to_linear(colour), _OPACITY)
+def show_spots(skin: Object, problems: Sequence[PropertyGroup], chosen: bool = False) -> None:
+    """In front of whatever hides them. Unless they are `chosen`, they go while the animation plays."""
+    for child in (child for child in skin.children if "reason" in child):
+        numbers = [problem.spot for problem in problems if problem.name == child["reason"]]
+        objects.fill(child.data, spot_mesh(skin, numbers) if numbers else objects.NOTHING)
+        child.color[3] = _OPACITY_CHOSEN if chosen else _OPACITY
+        for modifier in child.modifiers:
+            modifier.show_viewport = not chosen
 
 
 def swollen(mesh: Mesh, distance: float) -> Mesh:

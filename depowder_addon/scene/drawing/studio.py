@@ -10,7 +10,8 @@ from mathutils import Vector
 
 from ...core.geometry.frames import pose, unit
 from ...core.model.plan import Plan
-from ...core.robot.kinematics import link_frames, tip_frames
+from ...core.outputs.review.bodies import moving_bodies
+from ...core.robot.kinematics import link_frames, part_poses, tip_frames
 from ...core.runtime.arrays import Floats
 from . import animation, cell, objects, results
 
@@ -20,6 +21,7 @@ _KIND = "studio"
 SIZE = (1280, 800)
 _LENS = 60.0  # mm, on a 36 mm sensor
 _CANDIDATES = 400
+_WRIST = 5  # the first link frame that the picture holds
 
 
 def stage(scene: Scene, plan: Plan) -> None:
@@ -32,9 +34,12 @@ def stage(scene: Scene, plan: Plan) -> None:
         results.show_powder(scene, False)  # the picture is of the result
         # The wrist and the tool are enough of the arm: with all of it, the part would be a speck.
         poses = link_frames(plan.cell.arm, joints)[0]
-        tool = plan.cell.tool.body.mesh.transformed(poses[6] @ plan.cell.arm.flange)
-        wrist = plan.cell.arm.links[5].mesh.transformed(poses[5])
-        subject = np.concatenate([subject, subject * (1, 1, 0.7), tool.vertices, wrist.vertices])
+        held = [
+            mesh.transformed(poses[link]).vertices for link, mesh in moving_bodies(plan) if link >= _WRIST
+        ]
+        subject = np.concatenate(
+            [*held, *([nozzle_points(plan)] if plan.cell.part_frame else [subject, subject * (1, 1, 0.7)])]
+        )
     objects.remove(scene, _KIND)
     equip(scene, subject, toward_eye, SIZE, lambda name, data: objects.add_object(scene, _KIND, name, data))
 
@@ -47,6 +52,12 @@ def equip(scene: Scene, subject: Floats, toward_eye: Floats, size: tuple[int, in
     _configure_render(scene, size)
 
 
+def nozzle_points(plan: Plan) -> Floats:
+    """The mouth of a nozzle that stands, and as much of it as the jet is long."""
+    assert plan.cell is not None and plan.cell.fixed_tip is not None
+    return plan.cell.fixed_tip[:3, 3] - np.outer([0, plan.toolpath.standoff], plan.cell.fixed_tip[:3, 2])
+
+
 def telling_moment(scene: Scene, plan: Plan, toward_eye: Floats) -> tuple[int, Floats]:
     """The tool at work and side-on, with the arm behind the part and close to it."""
     assert plan.cell is not None and plan.trajectory is not None
@@ -55,8 +66,12 @@ def telling_moment(scene: Scene, plan: Plan, toward_eye: Floats) -> tuple[int, F
     working = frames[trajectory.valve[np.searchsorted(trajectory.time, frames / rate, "right") - 1]]
     frames = working[:: len(working) // _CANDIDATES + 1] if len(working) else frames[:1]
     joints = np.column_stack([np.interp(frames / rate, trajectory.time, row) for row in trajectory.joints.T])
-    tips, centre = tip_frames(plan.cell, joints), plan.part.mesh.bounds.mean(axis=0)
-    links = link_frames(plan.cell.arm, joints)[:, 3:, :3, 3] - centre
+    poses = part_poses(plan.cell, joints)
+    tips, centre = (
+        poses @ tip_frames(plan.cell, joints),
+        poses[:, :3] @ (*plan.part.mesh.bounds.mean(axis=0), 1),
+    )
+    links = link_frames(plan.cell.arm, joints)[:, 3:, :3, 3] - centre[:, None]
     left = unit(np.cross(toward_eye, (0, 0, 1)))
     in_front = np.maximum(unit(links) @ toward_eye, 0).max(axis=1)
     hidden = np.maximum(-unit(tips[:, :3, 3] - centre) @ toward_eye, 0)

@@ -68,7 +68,7 @@ def stage_run(scene: Scene, plan: Plan, seconds: float, height: int) -> Scene:
 
 
 def _subject(plan: Plan) -> Floats:
-    """The part, and the wrist with what it carries while the tool is on."""
+    """What stands still of the part and the tool, and the wrist with what it carries while the tool is on."""
     assert plan.cell is not None and plan.trajectory is not None
     joints = (
         plan.trajectory.joints[plan.trajectory.valve]
@@ -76,7 +76,7 @@ def _subject(plan: Plan) -> Floats:
         else plan.trajectory.joints
     )
     frames = link_frames(plan.cell.arm, joints[:: len(joints) // _POSES + 1])
-    points = [plan.part.mesh.bounds]
+    points = [studio.nozzle_points(plan) if plan.cell.part_frame else plan.part.mesh.bounds]
     for frame, mesh in moving_bodies(plan):
         if frame >= _WRIST:
             some = mesh.vertices[:: len(mesh.vertices) // 100 + 1]

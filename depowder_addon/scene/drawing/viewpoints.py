@@ -16,7 +16,7 @@ from ...core.outputs.review.edits import Edit, onto_surface
 from ...core.runtime.arrays import Floats
 from ..reading import shapes
 from ..stored import lookup
-from . import materials, objects, results, skins
+from . import materials, objects, results, rig, skins
 
 KIND = "viewpoint"
 _NEW = -1
@@ -29,6 +29,7 @@ def begin_editing(scene: Scene, plan: Plan) -> None:
     for index, viewpoint in enumerate(plan.toolpath.viewpoints):
         handle = _add_handle(scene, pin, index, viewpoint.point, viewpoint.direction, viewpoint.status)
         set_enabled([handle], viewpoint.enabled)
+    rig.go_with_part(scene, lookup.generated(scene, KIND), plan.cell)
     for rays in _rays(scene):
         rays.object.hide_viewport = True
     results.show_missed(scene)  # pins are lost among the clusters' colours
@@ -44,11 +45,12 @@ def add_viewpoint(scene: Scene, plan: Plan, location: Vector) -> Object:
     """On the part, as near as can be to a place in the world."""
     if not lookup.generated(scene, KIND):
         begin_editing(scene, plan)
-    point = np.linalg.solve(shapes.world_from_base(scene), (*location, 1))[:3]
+    point = np.linalg.solve(shapes.world_from_plan(scene), (*location, 1))[:3]
     points, normals = onto_surface(plan.part.mesh, point[None])
     pin = lookup.generated(scene, KIND)[0].data
     handle = _add_handle(scene, pin, _NEW, points[0], normals[0], "direct")
     set_enabled([handle], True)
+    rig.go_with_part(scene, [handle], plan.cell)
     return handle
 
 
@@ -61,7 +63,7 @@ def set_enabled(handles: Iterable[Object], enabled: bool) -> None:
 
 
 def read_edits(scene: Scene, handles: Iterable[Object]) -> list[Edit]:
-    to_base = np.linalg.inv(shapes.world_from_base(scene))
+    to_base = np.linalg.inv(shapes.world_from_plan(scene))
     edits = []
     for handle in handles:
         axis, point = (to_base @ handle.matrix_world)[:3, 2:].T

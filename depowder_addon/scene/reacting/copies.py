@@ -45,7 +45,6 @@ def _give_own_objects(scene: Scene, keeper: Scene) -> None:
 def _twin(item: Object) -> Object:
     twin = item.copy()
     twin.data = item.data and item.data.copy()
-    twin.pop("stood_aside", None)
     for block in filter(None, (twin, twin.data)):
         _give_own_action(block)
     return twin

@@ -89,6 +89,10 @@ class DepowderProblem(PropertyGroup):
     spot: props.IntProperty(default=-2)  # the number that its faces have on the skin
 
 
+class DepowderSetUp(PropertyGroup):
+    plan_text: props.StringProperty()
+
+
 class DepowderCheck(PropertyGroup):
     """The last check of a design."""
 
@@ -141,6 +145,8 @@ class DepowderScene(PropertyGroup):
     routing: props.PointerProperty(type=DepowderRouting)
 
     plan_text: props.StringProperty()  # plan.json
+    set_ups: props.CollectionProperty(type=DepowderSetUp)  # if there are several; `plan_text` is one of them
+    part_hidden: props.BoolProperty()  # by us, while the plan's colours stand for it
     fingerprint: props.StringProperty()  # of the scene that the plan was made from
     summary: props.StringProperty()  # what panels show, so that drawing them never parses a plan
     layer: props.EnumProperty(name="Colour", items=_layer_items, options=set(), update=_show_layer)
@@ -162,7 +168,7 @@ def registered() -> Iterator[None]:
         if not hasattr(bpy.types.Scene, "depowder"):
             groups = list(settings.property_groups(_setting_changed))
             parts = DepowderDrawing, DepowderProblem, DepowderTouch, DepowderRobot, DepowderRouting
-            for group in (*groups, *parts, DepowderCheck, DepowderBuildRow, DepowderScene):
+            for group in (*groups, *parts, DepowderSetUp, DepowderCheck, DepowderBuildRow, DepowderScene):
                 bpy.utils.register_class(group)
                 undo.callback(bpy.utils.unregister_class, group)
             for owner, name, group in (

@@ -20,6 +20,7 @@ from . import copies
 
 _QUIET = 0.25  # seconds without an edit
 _DRAGS = ("TRANSFORM", "OBJECT", "GIZMO", "PAINT", "SCULPT")
+_OF_PLAN = ("surface", "surface spot", "drawing")
 _HANDLERS = ("depsgraph_update_post", "undo_post", "redo_post", "load_post")
 
 
@@ -78,16 +79,16 @@ def rebuild(scene: Scene) -> None:
 
 
 def look(scene: Scene) -> None:
-    from ..drawing import animation, cell, checks, objects
+    from ..drawing import animation, cell, checks, objects, results
     from ..reading import alterations, bystanders, staleness
 
     if lookup.why_too_new(scene):
         return
-    of_plan = lookup.generated(scene, "surface", "surface spot", "drawing")
     if bpy.context.mode != "OBJECT":
         # The colours would cover the faces that are being worked on.
-        objects.stand_aside(of_plan, True)
+        objects.stand_aside(scene, _OF_PLAN, True)
         checks.set_check_shown(scene, False)
+        results.make_way(scene, False)
         _statuses[scene.session_uid] = replace(status_of(scene), marked=_look_at_marks(scene))
         return
     marked, fault, hits = _look_at_marks(scene), "", []
@@ -96,7 +97,9 @@ def look(scene: Scene) -> None:
     animation.follow_frame_rate(scene)
     if has_cell:
         try:
-            cell.follow_part(scene, planned and not change.text)
+            cell.follow_part(
+                scene, planned and not (change.of_part if lookup.summary_of(scene).set_up else change.text)
+            )
             fault = "" if cell.is_built(scene, read_settings(scene)) else _faults.get(scene.session_uid, "")
             hits = [] if change.text else bystanders.hit_bystanders(scene)
         except DepowderError as error:
@@ -104,9 +107,10 @@ def look(scene: Scene) -> None:
     check_stale = _is_check_stale(scene)
     checking = bool(lookup.check_of(scene)) and scene.depowder.check.shown and not check_stale
     checks.set_check_shown(scene, checking)
-    objects.stand_aside(
-        of_plan, change.of_part or (checking and scene.depowder.check.part == scene.depowder.part)
-    )
+    aside = change.of_part or (checking and scene.depowder.check.part == scene.depowder.part)
+    objects.stand_aside(scene, _OF_PLAN, aside)
+    if planned:
+        results.make_way(scene, not aside and scene.depowder.layer != lookup.PLAIN)
     _look_at_build(scene)
     altered, names = alterations.altered_body(scene) is not None, tuple(item.name for item in hits)
     _statuses[scene.session_uid] = Status(change.text, fault, altered, names, check_stale, marked)

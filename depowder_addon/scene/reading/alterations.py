@@ -1,6 +1,5 @@
 """Notice a body of the cell that was moved or reshaped by hand. Plans take those from the settings."""
 
-import numpy as np
 from bpy.types import Object, Scene
 
 from ..stored import lookup
@@ -12,23 +11,18 @@ _BODIES = ("fixture", "holder", "tool", "link")
 
 
 def stamp(item: Object) -> None:
-    """Its present place and shape are the cell's."""
-    item[_STAMP] = _state(item)
+    """Its present shape is the cell's. The stamp is on the mesh, so that no undo can part the two."""
+    item.data[_STAMP] = digest(positions(item.data))
 
 
 def is_altered(item: Object) -> bool:
-    if _STAMP in item:
-        return bool(item[_STAMP] != _state(item))
-    # Version 1 stamped nothing, and drew only the holder by its transform.
-    return item[lookup.KIND] != "holder" and not item.matrix_basis.is_identity
+    # Version 1 stamped nothing, and drew the holder by its transform.
+    stamped = item.data.get(_STAMP)
+    moved = not item.matrix_basis.is_identity and (stamped or item[lookup.KIND] != "holder")
+    return bool(
+        moved or item.modifiers or item.constraints or stamped not in (None, digest(positions(item.data)))
+    )
 
 
 def altered_body(scene: Scene) -> Object | None:
     return next(filter(is_altered, lookup.generated(scene, *_BODIES)), None)
-
-
-def _state(item: Object) -> str:
-    placement = np.rint(np.array(item.matrix_basis) * 1e6).astype(np.int64)
-    return digest(
-        placement, positions(item.data), np.array([len(item.modifiers), len(item.constraints)], np.int64)
-    )

@@ -33,6 +33,12 @@ def world_from_base(scene: Scene) -> Floats:
     return matrix
 
 
+def world_from_plan(scene: Scene) -> Floats:
+    """From a plan's coordinates, which go with the part if the arm carries it, at the present frame."""
+    carried = [item for item in lookup.generated(scene, "holder") if item.parent_type == "BONE"]
+    return np.array(_evaluated(carried[0]).matrix_world) if carried else world_from_base(scene)
+
+
 def to_base(scene: Scene, shape: Shape) -> Floats:
     return np.linalg.solve(world_from_base(scene), shape.to_world)
 

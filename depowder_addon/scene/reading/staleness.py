@@ -26,7 +26,7 @@ class Change:
 
 def fingerprint(scene: Scene) -> str:
     """All that a plan depends on, as JSON."""
-    values = read_values(scene)
+    values, part = read_values(scene), shapes.read_part(scene)
     unused: tuple[str, ...] = ("part.", "placement.", "controller.", "routing.")
     unused += tuple(f"{name}." for name in STRATEGIES if name != values["strategy"])
     # A pad's force sets the width of its ribbons.
@@ -35,7 +35,8 @@ def fingerprint(scene: Scene) -> str:
     files = {key: [file_digest(Path(name)) for name in names] for key, names in named_files(used).items()}
     return json.dumps(
         {
-            "part": _describe(scene, shapes.read_part(scene)),
+            "part": _describe(scene, part),
+            "pose": shapes.to_base(scene, part).tolist(),
             "obstacles": [_describe(scene, shape) for shape in shapes.read_obstacles(scene)],
             # A file counts by its content, so that a project's folder can be moved.
             "settings": used | files,
@@ -82,9 +83,8 @@ def change_since(scene: Scene, earlier: str) -> Change:
     earlier_values = json.loads(json.dumps(Settings.of({"strategy": now["settings"]["strategy"]}).values()))
     earlier_values |= then["settings"]
     if changed := [key for key, value in now["settings"].items() if earlier_values[key] != value]:
-        return Change(
-            f"The setting “{label_of('strategy' if 'strategy' in changed else changed[0])}” has changed"
-        )
+        named = next((key for key in ("strategy", "cell.carries") if key in changed), changed[0])
+        return Change(f"The setting “{label_of(named)}” has changed", of_part="cell.carries" in changed)
     if body := altered_body(scene):
         return Change(f"“{body.name}” was changed by hand, which plans don't see")
     return Change()

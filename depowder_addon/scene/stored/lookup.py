@@ -30,6 +30,22 @@ def generated(scene: Scene, *kinds: str) -> list[Object]:
     return [item for item in collection.all_objects if item.get(KIND) in kinds] if collection else []
 
 
+def part_on_show(scene: Scene) -> list[Object]:
+    """What to look at for the part: its skin if the plan has mounted it elsewhere. Empty if there is none."""
+    skins = generated(scene, "surface") if scene.depowder.part_hidden else []
+    return skins or list(filter(None, [part_of(scene)]))
+
+
+def carries_part(scene: Scene) -> bool:
+    return bool(scene.depowder.settings.cell.carries == "part")
+
+
+def is_on_a_post(scene: Scene) -> bool:
+    """The part will be planned just where it is. Otherwise the planner mounts it."""
+    holder = scene.depowder.settings.holder
+    return not carries_part(scene) and (holder.kind, holder.set_ups, holder.pick) == ("post", 1, False)
+
+
 def obstacles_of(scene: Scene) -> list[Object]:
     collection = scene.depowder.obstacles
     return [item for item in collection.all_objects if could_obstruct(scene, item)] if collection else []
@@ -102,6 +118,8 @@ def summary_of(scene: Scene) -> Summary:
 def headline_figures(scene: Scene) -> list[list[str]]:
     """The label and text of the plan's first percentage, its cycle time and its least clearance."""
     figures = summary_of(scene).figures
+    if "set_ups" in figures:
+        return [figures[name] for name in ("total_cleaned_pct", "total_cycle_time_s", "least_clearance_m")]
     shares = (
         ["cleaned_pct"] if "cleaned_pct" in figures else [name for name in figures if name.endswith("_pct")]
     )

@@ -12,7 +12,7 @@ import bpy
 from bpy import props
 from bpy.types import Context, PropertyGroup, Scene
 
-from ...core.settings import STRATEGIES, Settings
+from ...core.settings import PRESETS, STRATEGIES, Settings
 from ...core.settings.declaration import DISPLAY_UNITS, Declaration
 
 FROM_FILE = "FILE"  # the last choice of a setting that may also name a file, in `<name>_file`
@@ -56,7 +56,8 @@ def read_settings(scene: Scene) -> Settings:
 
 
 def read_values(scene: Scene) -> dict[str, Any]:
-    start = STRATEGIES[scene.depowder.settings.strategy]
+    chosen = scene.depowder.settings
+    start = STRATEGIES[chosen.strategy] | (PRESETS["shop"] if chosen.cell.carries == "part" else {})
     return {
         key: _read(*locate(scene, key), declaration, start.get(key, declaration.default))
         for key, declaration in declarations().items()

@@ -18,6 +18,10 @@ class Summary:
     steps: list[str] | None = None  # a routing plan's, for a person
     outcome_layer: str = ""  # the one that shows what is left undone
     cures: dict[str, list[str]] = field(default_factory=dict)  # for each problem's name, the `Cure`s' names
+    set_up: int = 0  # its number; 0 if the part stands on a post just as the user put it
+    instruction: str = ""  # how to mount the part
+    picture: str = ""  # of that: a square of RGBA bytes from the bottom row up, deflated, in base 64
+    prints: list[str] = field(default_factory=list)  # the names of the solids to print
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))

@@ -143,7 +143,7 @@ def test_the_page_puts_the_tool_where_the_plan_does(browser):
         const packed = {json.dumps(data)};
         const [time, joints] = [await unpack(packed.time), await unpackRows(packed.joints)];
         const motion = {{ ...packed, time, joints }};
-        return multiply(armAt(motion, 0.07).frames[6], motion.tip); }}"""
+        return armAt(motion, 0.07).tip; }}"""
     )
     expected = tip_frames(plan.cell, joints[3:5].mean(axis=0, keepdims=True))[0]
     np.testing.assert_allclose(np.reshape(tip, (4, 4)).T, expected, atol=5e-4)

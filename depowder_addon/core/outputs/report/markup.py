@@ -20,7 +20,7 @@ def tag(name: str, /, *children: object, **attributes: object) -> Markup:
         for key, value in attributes.items()
         if value is not None and value is not False
     )
-    if name in ("input", "meta", "link"):
+    if name in ("img", "input", "meta", "link"):
         return Markup(f"<{opening}>")
     return Markup(f"<{opening}>{_joined(children)}</{name}>")
 

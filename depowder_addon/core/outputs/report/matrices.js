@@ -14,8 +14,16 @@ function multiply(a, b) {
   });
 }
 
-// The seven frames of the arm at this time, and whether the tool is on.
-function armAt({ time, joints, valve, origins }, when) {
+// A point, taken back through a rigid motion.
+function untransform(matrix, point) {
+  const shifted = point.map((value, k) => value - matrix[12 + k]);
+  return [0, 4, 8].map((column) => dot(matrix.slice(column, column + 3), shifted));
+}
+
+const turned = (matrix, direction) => transform(matrix, direction).map((value, k) => value - matrix[12 + k]);
+
+// At this time: the arm's link frames, the part's motion from home, the tool's tip, and whether it is on.
+function armAt({ time, joints, valve, origins, tip, toolFrame, mount, partFrame }, when) {
   let [row, next] = [0, time.length - 1];
   while (next - row > 1) {
     const middle = (row + next) >> 1;
@@ -23,12 +31,13 @@ function armAt({ time, joints, valve, origins }, when) {
     else next = middle;
   }
   const share = Math.min((when - time[row]) / (time[next] - time[row]) || 0, 1);
-  const frames = [IDENTITY];
+  const [frames, count] = [[IDENTITY], origins.length];
   origins.forEach((origin, joint) => {
-    const angle = joints[6 * row + joint] * (1 - share) + joints[6 * next + joint] * share;
+    const angle = joints[count * row + joint] * (1 - share) + joints[count * next + joint] * share;
     const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
     const turn = [cos, sin, 0, 0, -sin, cos, 0, 0, ...IDENTITY.slice(8)];
     frames.push(multiply(multiply(frames[joint], origin), turn));
   });
-  return { frames, on: valve[row] === 1 };
+  const carry = multiply(frames[partFrame], mount);
+  return { frames, carry, tip: multiply(frames[toolFrame], tip), on: valve[row] === 1 };
 }

@@ -99,18 +99,28 @@ class Renderer {
   }
 
   // `colours` is an uploaded colour for each corner, or one colour for all.
-  // `powder` covers each corner until its time. `through` draws over whatever is in front.
-  drawSolid(corners, colours, frame = IDENTITY, { powder, through } = {}) {
+  // `powder` covers each corner until its time.
+  drawSolid(corners, colours, frame = IDENTITY, powder = null) {
     const { gl } = this;
     const uniform = this.use(this.solids, multiply(this.view, frame));
     gl.uniform4fv(uniform("powder"), powder ? [...powder.colour, powder.now] : [0, 0, 0, 1]);
     if (powder) this.feed(2, powder.times, 1, gl.FLOAT);
     else gl.vertexAttrib1f(2, 0);
-    if (through) gl.clear(gl.DEPTH_BUFFER_BIT);
     this.feed(0, corners, 3, gl.FLOAT);
     if (colours.buffer) this.feed(1, colours, 3, gl.UNSIGNED_BYTE);
     else gl.vertexAttrib3fv(1, colours);
     gl.drawArrays(gl.TRIANGLES, 0, corners.length / 3);
+  }
+
+  // Over whatever is in front of them.
+  drawThrough(solids, opacity, frame) {
+    const { gl } = this;
+    gl.clear(gl.DEPTH_BUFFER_BIT);
+    gl.enable(gl.BLEND);
+    gl.blendColor(0, 0, 0, opacity);
+    gl.blendFunc(gl.CONSTANT_ALPHA, gl.ONE_MINUS_CONSTANT_ALPHA);
+    for (const { corners, colour } of solids) this.drawSolid(corners, colour, frame);
+    gl.disable(gl.BLEND);
   }
 
   // `lift` brings lines toward the eye, in metres, so that those on a surface show.

@@ -8,7 +8,7 @@ from ...model.findings import Problem, describe_figure
 from ...model.plan import Plan
 from ...settings import Settings
 from ...settings.declaration import Declaration
-from ..review.cures import cures_for
+from ..review.cures import cures_for, is_last
 from ..review.reasons import Cure, reason_for
 from .markup import Markup, figure_list, table, tag
 from .wording import described_figures, facts, place_of, plain_notes
@@ -42,10 +42,7 @@ def problems(plan: Plan) -> Markup | None:
     found = plan.findings.problems
     if not found:
         return None
-    rows = [
-        _problem_row(number, problem, plan.settings)
-        for number, problem in enumerate(found[:PROBLEMS_LISTED], 1)
-    ]
+    rows = [_problem_row(number, problem, plan) for number, problem in enumerate(found[:PROBLEMS_LISTED], 1)]
     rest: Counter[str] = Counter(problem.reason for problem in found[PROBLEMS_LISTED:])
     for reason, count in rest.most_common():
         area = sum(problem.area for problem in found[PROBLEMS_LISTED:] if problem.reason == reason)
@@ -53,7 +50,7 @@ def problems(plan: Plan) -> Markup | None:
         rows.append(tag("tr", *(tag("td", cell) for cell in cells), class_="quiet"))
     return tag(
         "section",
-        tag("h2", "Missed areas"),
+        tag("h2", "Missed areas" if is_last(plan) else "Left after this set-up"),
         table(("Show", "Area", "Why", "Where, in the robot's Base frame", "What helps"), rows, id="problems"),
     )
 
@@ -86,9 +83,9 @@ def settings(plan: Plan) -> Markup:
     )
 
 
-def _problem_row(number: int, problem: Problem, chosen: Settings) -> Markup:
+def _problem_row(number: int, problem: Problem, plan: Plan) -> Markup:
     button = tag("button", number, class_="pin", data_problem=number - 1, aria_label=f"Show area {number}")
-    cures = ", or ".join(_CURES[cure] for cure in cures_for(problem.reason, chosen)).capitalize()
+    cures = ", or ".join(_CURES[cure] for cure in cures_for(problem.reason, plan)).capitalize()
     helps = cures or reason_for(problem.reason).advice
     cells = (button, describe_figure("area_m2", problem.area)[1], problem.reason, place_of(problem), helps)
     return tag("tr", *(tag("td", cell) for cell in cells))

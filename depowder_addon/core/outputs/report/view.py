@@ -10,6 +10,7 @@ from ...model.plan import Plan
 from ...runtime.arrays import Ints
 from ..plan_file.packing import pack
 from ..review import drawings, palette
+from ..review.bodies import cabinet_edges
 from ..review.colouring import LegendEntry, colour_plan, outcome_layer
 from ..review.powder import clean_times
 from ..review.reasons import reason_for
@@ -40,11 +41,13 @@ def view(plan: Plan) -> Markup:
             for curves in findings.curves
             if curves.times is not None and curves.lines
         ],
+        "cabinet": _cabinet(plan),
         "bodies": _bodies(plan),
         "problems": [
             [item.point.tolist(), item.normal.tolist()] for item in findings.problems[:PROBLEMS_LISTED]
         ],
         "spots": outcome and _spots(plan, outcome, originals),
+        "outcome": first,
         "powder": _powder(plan, originals),
         "motion": plan.cell and plan.trajectory and view_data.motion(plan.cell, plan.trajectory),
     }
@@ -98,6 +101,12 @@ def _stage(plan: Plan) -> Markup:
     )
 
 
+def _cabinet(plan: Plan) -> dict[str, Any] | None:
+    if plan.cell is None or plan.cell.cabinet is None:
+        return None
+    return view_data.lines(drawings.Drawing("Cabinet", palette.GREY, tuple(cabinet_edges(plan.cell.cabinet))))
+
+
 def _spots(plan: Plan, outcome: Layer, faces: Ints) -> dict[str, Any]:
     """Each face's missed area, and for each listed problem its area and its colour."""
     listed = plan.findings.problems[:PROBLEMS_LISTED]
@@ -117,17 +126,19 @@ def _powder(plan: Plan, faces: Ints) -> dict[str, Any] | None:
 
 def _bodies(plan: Plan) -> list[dict[str, Any]]:
     bodies = [
-        view_data.body(surface.mesh, palette.SKY, group=f"surface{index}")
+        view_data.body(surface.mesh, palette.SKY, None, f"surface{index}")
         for index, surface in enumerate(plan.findings.surfaces)
     ]
     if (cell := plan.cell) is not None:
-        fixtures = [body for body in (cell.holder, *cell.obstacles) if body]
-        bodies += [view_data.body(body.mesh, palette.GREY, group="fixtures") for body in fixtures]
+        fixtures = [(cell.holder, None), *((body, 0) for body in cell.obstacles)]
+        bodies += [
+            view_data.body(body.mesh, palette.GREY, frame, "fixtures") for body, frame in fixtures if body
+        ]
         bodies += [
             view_data.body(link.mesh, STEEL, frame, "arm") for frame, link in enumerate(cell.arm.links)
         ]
-        tools = [body.mesh.transformed(cell.arm.flange) for body in (cell.tool.body, cell.tool.pad) if body]
-        bodies += [view_data.body(mesh, BRASS, 6, "arm") for mesh in tools]
+        tools = [body.mesh.transformed(cell.tool_mount) for body in (cell.tool.body, cell.tool.pad) if body]
+        bodies += [view_data.body(mesh, BRASS, cell.tool_frame, "arm") for mesh in tools]
     return bodies
 
 
@@ -142,7 +153,7 @@ def _switches(plan: Plan, drawn: list[drawings.Drawing]) -> list[Markup]:
     for index, surface in enumerate(plan.findings.surfaces):
         switches.append(_switch(f"surface{index}", surface.name, False, (palette.SKY,)))
     if plan.findings.problems:
-        switches.append(_switch("pins", "Missed areas' numbers", True))
+        switches.append(_switch("pins", "Missed areas, through the part", True))
     if plan.cell is not None and (plan.cell.holder or plan.cell.obstacles):
         switches.append(_switch("fixtures", "Holder and obstacles", True))
     if plan.trajectory is not None:

@@ -9,6 +9,7 @@ from ...geometry.mesh import Mesh
 from ...model.cell import Cell
 from ...model.findings import Curves
 from ...model.trajectory import Trajectory
+from ...robot.kinematics import part_mount
 from ...runtime.arrays import Floats, Ints
 from ..plan_file.packing import pack
 from ..review.drawings import Drawing
@@ -23,8 +24,8 @@ def solid(mesh: Mesh) -> dict[str, Any]:
     return {"vertices": _rounded(mesh.vertices), "faces": _stepped(mesh.faces, np.int32)}
 
 
-def body(mesh: Mesh, colour: Colour, frame: int = 0, group: str = "") -> dict[str, Any]:
-    """A mesh in one colour that moves with a frame of the arm, and is shown with its group."""
+def body(mesh: Mesh, colour: Colour, frame: int | None = 0, group: str = "") -> dict[str, Any]:
+    """A mesh in one colour that moves with a link frame (None: the part), and shows with its group."""
     return solid(thinned(mesh, MOST_BODY_FACES)[0]) | {"colour": colour, "frame": frame, "group": group}
 
 
@@ -54,7 +55,10 @@ def motion(cell: Cell, trajectory: Trajectory) -> dict[str, Any]:
         "origins": [
             origin.T.ravel().tolist() for origin in cell.arm.origins
         ],  # by columns, as WebGL has them
-        "tip": (cell.arm.flange @ cell.tool.tip).T.ravel().tolist(),
+        "tip": (cell.tool_mount @ cell.tool.tip).T.ravel().tolist(),
+        "toolFrame": cell.tool_frame,
+        "mount": part_mount(cell).T.ravel().tolist(),
+        "partFrame": cell.part_frame,
     }
 
 

@@ -23,6 +23,7 @@ async function loadScene(data, renderer) {
       segments: renderer.upload(await unpackSegments(item)),
     })),
     moving: await each(data.moving, async (item) => ({ ...item, segments: await unpackSegments(item) })),
+    cabinet: data.cabinet && renderer.upload(await unpackSegments(data.cabinet)),
     table: motion && renderer.upload(tableGrid(data.bounds)),
     scratch: renderer.upload(new Float32Array(7)).buffer,
     motion: motion && {
@@ -63,9 +64,12 @@ function lineAt({ times, lengths, segments }, when) {
   return segments.subarray(first, first + size(lengths[frame]));
 }
 
-// The segments of the tip's path round this time.
+// The segments of the tip's path round this time, as the part sees it.
 function trailAt(motion, when) {
-  const tipAt = (time) => multiply(armAt(motion, Math.max(time, 0)).frames[6], motion.tip).slice(12, 15);
+  const tipAt = (time) => {
+    const { carry, tip } = armAt(motion, Math.max(time, 0));
+    return untransform(carry, tip.slice(12, 15));
+  };
   const segments = [];
   for (let time = when + TRAIL[0]; time < when + TRAIL[1]; time += TRAIL_STEP) {
     segments.push(...tipAt(time), ...tipAt(time + TRAIL_STEP), PLAIN);
@@ -99,6 +103,12 @@ class Viewer {
     orbit.set({ target: [0.6 * x, 0.6 * y, z + 0.35 * reach], reach });
   }
 
+  // How the part has moved from home. It stays there while the arm is not shown.
+  get carry() {
+    const { motion } = this.scene;
+    return motion && this.controls.elements.arm.checked ? armAt(motion, byId("time").valueAsNumber).carry : IDENTITY;
+  }
+
   choose(index) {
     this.chosen = index;
     this.pins.forEach((pin, other) => pin.classList.toggle("chosen", other === index));
@@ -113,7 +123,8 @@ class Viewer {
       this.controls.elements.pins.checked = true;
       this.powdered = false;
       this.choose(index);
-      this.orbit.face(...this.scene.problems[index]);
+      const [point, normal] = this.scene.problems[index];
+      this.orbit.face(transform(this.carry, point), turned(this.carry, normal));
       byId("view").scrollIntoView({ block: "nearest" });
     };
     return pin;
@@ -172,43 +183,44 @@ class Viewer {
   }
 
   draw() {
-    const { renderer, scene, orbit } = this;
+    const { renderer, scene, orbit, carry } = this;
     const chosen = new FormData(this.controls);
     const layer = chosen.get("layer");
     const arm = scene.motion && armAt(scene.motion, byId("time").valueAsNumber);
     renderer.begin(orbit.camera);
     if (scene.table && orbit.pitch > 0) renderer.drawLines(scene.table, [0.5, 0.55, 0.6, 0.25], 1);
+    if (scene.cabinet && chosen.has("arm")) renderer.drawLines(scene.cabinet, [0.5, 0.55, 0.6], 1.5);
     const now = scene.motion && byId("time").valueAsNumber;
     const powder = this.powdered && now > 0 && scene.powder && { ...scene.powder, now };
-    renderer.drawSolid(scene.part.corners, scene.layers[layer] ?? scene.part.colour, IDENTITY, { powder });
+    renderer.drawSolid(scene.part.corners, scene.layers[layer] ?? scene.part.colour, carry, powder);
     for (const { group, corners, colour, frame } of scene.bodies) {
-      if (chosen.has(group)) renderer.drawSolid(corners, colour, arm?.frames[frame]);
+      if (chosen.has(group)) renderer.drawSolid(corners, colour, frame === null ? carry : arm?.frames[frame]);
     }
     const width = clamp(orbit.pixelsPerMetre * orbit.radius / 140, 1.2, 3);
     scene.drawings.forEach(({ segments, colour, weight }, index) => {
-      if (chosen.has(`drawing${index}`)) renderer.drawLines(segments, colour, width * weight, 0.0004);
+      if (chosen.has(`drawing${index}`)) renderer.drawLines(segments, colour, width * weight, 0.0004, carry);
     });
     if (arm) this.drawTime(arm, chosen.has("arm"));
-    const spot = scene.spots?.[this.chosen];
-    if (spot) renderer.drawSolid(spot.corners, spot.colour, IDENTITY, { through: true });
+    const spots = scene.spots ?? [];
+    if (spots[this.chosen]) renderer.drawThrough([spots[this.chosen]], 1, carry);
+    else if (!powder && chosen.has("pins") && Number(layer) === scene.outcome) renderer.drawThrough(spots, 0.4, carry);
     this.placePins(chosen.has("pins") && orbit.pixelsPerMetre * orbit.radius > SMALLEST_PINNED);
     for (const legend of document.querySelectorAll(".legend")) legend.hidden = legend.dataset.layer !== layer;
   }
 
-  drawTime({ frames, on }, shown) {
+  drawTime({ carry, tip, on }, shown) {
     const { renderer, scene } = this;
     const [slider, cursor] = [byId("time"), byId("cursor")];
     const width = Math.max(0.004 * renderer.pixelsPerMetre, 3);
     const drawThick = (segments, colour) =>
       renderer.drawLines(renderer.upload(segments, scene.scratch), colour, width, 0.001);
     if (on && shown) {
-      const tip = multiply(frames[6], scene.motion.tip);
       const ends = [0, scene.standoff].flatMap((distance) => transform(tip, [0, 0, distance]));
       drawThick(new Float32Array([...ends, PLAIN]), JET_COLOUR);
     }
     if (shown && slider.valueAsNumber > 0) {
       const trail = renderer.upload(trailAt(scene.motion, slider.valueAsNumber), scene.scratch);
-      renderer.drawLines(trail, JET_COLOUR, width / 2);
+      renderer.drawLines(trail, JET_COLOUR, width / 2, 0, carry);
     }
     for (const line of shown ? scene.moving : []) drawThick(lineAt(line, slider.valueAsNumber), line.colour);
     byId("clock").value = `${slider.valueAsNumber.toFixed(1)} s`;
@@ -218,11 +230,11 @@ class Viewer {
   }
 
   placePins(shown) {
-    const { camera, axes } = this.orbit;
+    const [{ camera, axes }, carry] = [this.orbit, this.carry];
     this.scene.problems.forEach(([point, normal], index) => {
       const pin = this.pins[index];
-      const [x, y] = transform(camera.view, point);
-      pin.hidden = !shown || (dot(normal, axes.back) < 0 && index !== this.chosen);
+      const [x, y] = transform(camera.view, transform(carry, point));
+      pin.hidden = !shown || (dot(turned(carry, normal), axes.back) < 0 && index !== this.chosen);
       pin.style.translate = `${x}px ${-y}px`;
     });
   }

@@ -6,7 +6,20 @@ from ...model.findings import Problem, describe_figure
 from ...model.plan import Plan
 from ...settings import Settings
 
-LEADING_FIGURES = ("cleaned_pct", "cycle_time_s", "least_clearance_m")
+LEADING_FIGURES = (
+    "total_cleaned_pct",
+    "total_cycle_time_s",
+    "cleaned_pct",
+    "cycle_time_s",
+    "least_clearance_m",
+)
+_OF_SEVERAL = {  # the labels in a plan that is one of several set-ups
+    "total_cleaned_pct": "Cleaned in all",
+    "total_cycle_time_s": "Time in all",
+    "cleaned_pct": "Cleaned so far",
+    "cycle_time_s": "This set-up",
+    "set_ups": "Set-ups",
+}
 PLACEMENT_GAIN = "placement_gain"
 _SURVEYS = ("in_reach_before_placement_pct", "in_reach_after_placement_pct")
 
@@ -19,6 +32,8 @@ def leading_first(names: Collection[str]) -> list[str]:
 def shown_figures(values: dict[str, float]) -> dict[str, tuple[str, str]]:
     """Each figure's label and text, the leading ones first."""
     shown = {name: describe_figure(name, values[name]) for name in leading_first(values)}
+    if "set_ups" in values:
+        shown = {name: (_OF_SEVERAL.get(name, label), text) for name, (label, text) in shown.items()}
     if all(name in values for name in _SURVEYS):
         # They come from a coarse survey. Its level would contradict the cleaned share; its gain holds.
         before, after = (values[name] for name in _SURVEYS)
@@ -48,6 +63,13 @@ def all_notes(plan: Plan) -> list[str]:
 
 def plain_notes(plan: Plan) -> list[str]:
     return [note for note in all_notes(plan) if note not in plan.findings.warnings]
+
+
+def set_up_result(plan: Plan) -> str:
+    """Its share counts what the set-ups before it cleaned."""
+    figures = plan.findings.figures
+    cleaned, time = (describe_figure(name, figures[name])[1] for name in ("cleaned_pct", "cycle_time_s"))
+    return f"{cleaned} clean after {time}"
 
 
 def routing_steps(plan: Plan) -> list[str] | None:

@@ -18,6 +18,8 @@ from .reasons import reasons_of
 
 _BAND_EDGES = (0.1, 0.5, 1.0, 2.0, 4.0)  # as multiples of the layer's target
 MISSED, DOSE = "Missed", "Dose"  # the layers that divide the part into cleaned and not
+WEAR = "Wear"  # its target is a limit
+_WEAR_EDGES = (0.25, 0.5, 1.0, 1.5, 2.0)
 _ROLES = {FaceRole.SKIP: ("Skipped", palette.SLATE), FaceRole.PROTECT: ("Kept clear", palette.INK)}
 
 
@@ -127,7 +129,8 @@ def colour_categories(
 
 
 def _colour_scalar(layer: Layer, shares: Floats, done_pct: float | None) -> tuple[Floats, list[LegendEntry]]:
-    edges = np.array(_BAND_EDGES) * layer.target
+    wear = layer.name == WEAR
+    edges = np.array(_WEAR_EDGES if wear else _BAND_EDGES) * layer.target
     symbol, factor = DISPLAY_UNITS.get(layer.unit, (layer.unit, 1))
     marks = [np.format_float_positional(edge * factor, 3, fractional=False, trim="-") for edge in edges]
     ranges = [
@@ -136,10 +139,10 @@ def _colour_scalar(layer: Layer, shares: Floats, done_pct: float | None) -> tupl
         f"Over {marks[-1]}",
     ]
     labels = [f"{text} {symbol}".strip() for text in ranges]
-    labels[_BAND_EDGES.index(1.0) + 1] += " (target)"
+    labels[_BAND_EDGES.index(1.0) + 1] += " (too much)" if wear else " (target)"
     # A value that was stored in single precision must not fall short of a target that it met.
     bands = np.where(np.isnan(layer.values), len(labels), np.digitize(layer.values, edges * (1 - 1e-6)))
-    labels, colours = [*labels, "No value"], (*palette.BANDS, palette.SLATE)
+    labels, colours = [*labels, "No value"], (*(palette.WEAR if wear else palette.BANDS), palette.SLATE)
     totals = _agreeing(
         np.bincount(bands, shares, len(labels)).astype(float),
         np.r_[False, edges >= layer.target, False],

@@ -28,7 +28,6 @@ class Drawing:
     lines: tuple[Floats, ...]  # each (n, 3); a single point is a marker
     arrows: bool = False
     weight: float = 1.0  # thickness, relative to other drawings
-    opacity: float = 1.0
 
 
 def all_drawings(plan: Plan) -> list[Drawing]:
@@ -85,7 +84,7 @@ def tool_path(plan: Plan) -> list[Drawing]:
         elif len(line) > 1:
             transits.append(line)
     drawings = (
-        Drawing("Tool path, working", palette.CYAN, tuple(working), weight=0.45, opacity=0.3),
-        Drawing("Tool path, transits", palette.GREY, tuple(transits), weight=0.45, opacity=0.3),
+        Drawing("Tool path, working", palette.CYAN, tuple(working), weight=0.7),
+        Drawing("Tool path, transits", palette.GREY, tuple(transits), weight=0.45),
     )
     return [drawing for drawing in drawings if drawing.lines]

@@ -58,3 +58,4 @@ LIME = from_hex("#8ee000")
 POWDER = from_hex("#c9b48a")
 CURVES = (INK, VERMILION, BLUE, YELLOW, PURPLE, GREEN, ORANGE, SKY)
 BANDS = (RED, AMBER, LEMON, MINT, AZURE, VIOLET)  # warm below a target, and cool from it up
+WEAR = (PALE, MINT, AZURE, LEMON, AMBER, RED)  # warm beyond a limit

@@ -32,6 +32,7 @@ def clean_times(plan: Plan) -> Floats | None:
     clean = np.flatnonzero((layers[MISSED].values == 0) & (plan.part.roles == FaceRole.WORK))
     moments = np.linspace(0, trajectory.duration, _MOMENTS, endpoint=False)
     moments = moments[trajectory.valve[np.searchsorted(trajectory.time, moments, "right") - 1]]
+    moments += plan.settings.jet.valve_delay
     if not len(clean) or not len(moments):
         return times
     joints = np.column_stack([np.interp(moments, trajectory.time, angles) for angles in trajectory.joints.T])
