@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.batch.finding import find_files
 from ..core.design.check import DesignCheck, check_design
-from ..core.inputs.parts import EXTENSIONS, Model, read_model, read_objects
+from ..core.inputs.parts import EXTENSIONS, Contents, read_contents
 from ..core.inputs.preparation import place_model
 from ..core.model.findings import Problem, describe_figure
 from ..core.model.part import Part
@@ -46,7 +46,7 @@ def check_files(places: Sequence[Path], settings: Settings, as_json: bool) -> bo
 def _parts(places: Sequence[Path], settings: Settings) -> Iterator[tuple[Path, Part | InputError]]:
     for place in places:
         try:
-            files = find_files([place], EXTENSIONS)
+            files = find_files([place], EXTENSIONS).files
         except InputError as error:
             files = []
             yield place, error
@@ -55,12 +55,16 @@ def _parts(places: Sequence[Path], settings: Settings) -> Iterator[tuple[Path, P
 
 
 def _parts_in(file: Path, settings: Settings) -> Iterator[Part | InputError]:
-    models: Sequence[Model] = ()
+    contents = Contents()
     try:
-        models = read_objects(file) if file.suffix.lower() == ".3mf" else [read_model(file)]
+        contents = read_contents(file)
     except InputError as error:
         yield error
-    for model in models:
+    else:
+        if not contents.models and not contents.failed:
+            yield InputError(f"{file.name} holds no part that is printed.")
+    yield from (InputError(message) for _, message in contents.failed)
+    for model in contents.models:
         try:
             yield place_model(model, settings)
         except InputError as error:

@@ -13,7 +13,10 @@ from .base import FileOperator, file_filter, select_only
 from .cell import hide_startup_cube
 
 # The core's list is behind numpy, which enabling the add-on must not wait for.
-MESH_FILES = (".stl", ".obj", ".ply", ".off", ".3mf", ".glb", ".gltf", ".dae", ".step", ".stp")
+MESH_FILES = (
+    *(".stl", ".obj", ".ply", ".off", ".3mf", ".amf", ".wrl", ".vrml"),
+    *(".glb", ".gltf", ".dae", ".step", ".stp", ".zip", ".gz", ".wrz", ".stpz"),
+)
 
 
 def _units_property() -> Any:

@@ -14,7 +14,7 @@ from ..scene.stored.settings import declarations, label_of, read_values, write_v
 from .base import DepowderOperator, FileOperator, file_filter, select_only
 
 # The core's list is behind numpy, which enabling the add-on must not wait for.
-SCAN_FILES = (".pcd", ".ply", ".xyz", ".csv", ".tsv", ".txt", ".asc", ".pts")
+SCAN_FILES = (".pcd", ".ply", ".xyz", ".csv", ".tsv", ".txt", ".asc", ".pts", ".las", ".laz", ".e57")
 
 
 class ImportScan(FileOperator):

@@ -9,6 +9,8 @@ import trimesh
 from depowder_addon.cli import main
 from depowder_addon.core.outputs.plan_file import read_plan
 from depowder_addon.core.planner import verify_plan
+from tests.made_builds import amf, plates, zipped
+from tests.made_meshes import block, save
 from tests.made_parts import step
 
 QUICK = ("--no-robot", "--preset", "paper", "--jobs", "1")
@@ -92,3 +94,24 @@ def test_a_killed_batch_goes_on_and_plans_again_only_what_changed(tmp_path):
 def test_bad_usage_is_code_2(tmp_path, flags):
     with pytest.raises(SystemExit, match="2"):
         batch(tmp_path, tmp_path, *flags)
+
+
+def test_plates_and_all_that_is_passed_over_are_listed(tmp_path, capsys):
+    save(tmp_path / "project.3mf", plates())
+    save(tmp_path / "order.zip", zipped({"cube.amf": amf(block()), "invoice.pdf": ""}))
+    save(tmp_path / "photos.zip", zipped({"a.jpg": ""}))
+    save(tmp_path / "gear.sldprt", "")
+    for _ in range(2):  # the second run finds the first one's results among the parts
+        assert batch(tmp_path, tmp_path / "out", *QUICK) == 0
+    rows = listed(tmp_path / "out")
+    assert {name: row["plate"] for name, row in rows.items() if row["status"] == "planned"} == {
+        "cube": "",
+        "lid": "1",
+        "lid-2": "2 Spares",
+    }
+    skipped = {name for name, row in rows.items() if row["status"] == "passed over"}
+    assert skipped == {"gear.sldprt", "photos.zip", "invoice.pdf", "pin", "lid-3"}
+    said = capsys.readouterr().out
+    assert "project.3mf, plate 1: lid" in said and all(
+        name in said.partition("Passed over")[2] for name in skipped
+    )

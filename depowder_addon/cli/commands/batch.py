@@ -11,8 +11,8 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "batch",
         help="Plan many parts",
-        description="Plan every part in some folders, files or 3MF builds, each into a folder of its own, "
-        "and list them in index.html and batch.csv. Run it again to go on where it stopped.",
+        description="Plan every part in some folders, files, builds or archives, each into a folder of its "
+        "own, and list them in index.html and batch.csv. Run it again to go on where it stopped.",
         epilog="Exit codes: 0 all were planned, 1 some were not, 2 bad usage or no parts.",
     )
     parser.add_argument("places", type=Path, nargs="+", metavar="FOLDER_OR_FILE", help="Where the parts are")

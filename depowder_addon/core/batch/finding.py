@@ -4,27 +4,45 @@ import os
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
+from ..inputs.stored import Omission
 from ..runtime.errors import InputError
 
 LONGEST_NAME = 60  # characters, each of up to four bytes; file systems take 255 bytes
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  # no folder's name on Windows
 
 
-def find_files(places: Iterable[Path], extensions: Collection[str]) -> list[Path]:
+class Found(NamedTuple):
+    files: list[Path]
+    passed_over: dict[Path, Omission]
+
+
+def find_files(
+    places: Iterable[Path], extensions: Collection[str], is_result: Callable[[Path], bool] = lambda _: False
+) -> Found:
     """The files that are named, and those with these extensions in and below the folders. Each once."""
-    files: dict[str, Path] = {}
+    found: dict[str, tuple[Path, Omission | None]] = {}
     for place in places:
         if not os.path.lexists(place):
             raise InputError(f"There is no file or folder {place}. Check the name.")
-        found = list(_files_below(place, extensions)) if place.is_dir() else [place]
-        if not found:
-            raise InputError(f"{place} holds no parts. A part's file ends in {', '.join(extensions)}.")
-        for file in found:
-            files.setdefault(os.path.abspath(file), file)  # noqa: PTH100 - a link keeps its own name
-    return list(files.values())
+        below = list(_files_below(place, extensions, is_result)) if place.is_dir() else [(place, None)]
+        if all(omission for _, omission in below):
+            others = ", ".join(file.name for file, _ in below[:3]) + ", ..." * (len(below) > 3)
+            raise InputError(
+                f"{place} holds no parts{f', only {others}' if below else ''}. "
+                f"A part's file ends in {', '.join(extensions)}."
+            )
+        for file, omission in below:
+            key = os.path.abspath(file)  # noqa: PTH100 - a link keeps its own name
+            if key not in found or found[key][1]:
+                found[key] = file, omission
+    return Found(
+        [file for file, omission in found.values() if not omission],
+        {file: omission for file, omission in found.values() if omission},
+    )
 
 
 def file_labels(files: Sequence[Path]) -> list[str]:
@@ -60,13 +78,22 @@ def folder_names(labels: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
     return names
 
 
-def _files_below(folder: Path, extensions: Collection[str]) -> Iterator[Path]:
+def _files_below(
+    folder: Path, extensions: Collection[str], is_result: Callable[[Path], bool]
+) -> Iterator[tuple[Path, Omission | None]]:
     def refuse(error: OSError) -> None:
         raise InputError(f"Can't read the folder {error.filename}: {error.strerror}.") from error
 
-    # Hidden files include the ._name.stl that macOS leaves beside each real one.
     for parent, folders, names in os.walk(folder, onerror=refuse):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        for name in sorted(names):
-            if not name.startswith(".") and Path(name).suffix.lower() in extensions:
-                yield Path(parent, name)
+        inner, folders[:] = sorted(folders), []
+        for name in (*sorted(names), *inner):
+            if is_result(path := Path(parent, name)):
+                continue
+            if name.startswith("."):  # such as the ._name.stl that macOS leaves beside each real one
+                yield path, Omission.HIDDEN
+            elif name not in inner:
+                yield path, None if path.suffix.lower() in extensions else Omission.OTHER_KIND
+            elif path.is_symlink():
+                yield path, Omission.LINKED_FOLDER
+            else:
+                folders.append(name)

@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..coverage.strategy import find_strategy
-from ..inputs.parts import Model, read_model, read_objects
+from ..inputs.parts import Model, read_contents
+from ..inputs.scans import holds_scan
 from ..model.sources import Source, file_digest, record_sources
 from ..runtime.progress import Progress
 from ..settings import Settings
+from .entry import Entry
 from .finding import folder_names
 
 _GRAIN = 1e-7  # of a part's size: shapes that agree this closely are the same
@@ -26,24 +27,37 @@ class Piece:
     sources: tuple[Source, ...]
     fingerprint: str
     effort: float  # grows with the time that it will take
-    name: str = ""  # in a build of several, its name, which no other there has
+    plate: str = ""
+    name: str = ""  # in a build or an archive of several, its name, which no other there has
     model_file: Path | None = None  # and its pickled `Model`, so that the build is read only once
 
 
-def survey(file: Path, settings: Settings, scratch: Path, progress: Progress) -> list[Piece]:
+@dataclass(frozen=True)
+class Survey:
+    pieces: list[Piece]
+    others: list[Entry]  # what else a build or an archive holds, which is passed over or can't be read
+
+
+def survey(file: Path, settings: Settings, scratch: Path, progress: Progress) -> Survey:
     progress("Reading the part", 0.0)
     sources = record_sources(file, settings)
-    if find_strategy(settings.strategy).load_part is not None:
-        return [Piece(file, sources, file_digest(file) or str(file), 0.0)]
-    models = read_objects(file) if file.suffix.lower() == ".3mf" else [read_model(file)]
-    pieces = [Piece(file, sources, fingerprint(model, settings), model.mesh.area) for model in models]
-    if len(models) == 1:
-        return pieces
+    if settings.strategy == "polish" and holds_scan(file):
+        return Survey([Piece(file, sources, file_digest(file) or str(file), 0.0)], [])
+    contents = read_contents(file)
+    others = [Entry(name, file, "failed", message=message) for name, message in contents.failed]
+    others += [Entry(name, file, "passed over", message=why.value) for name, why in contents.omitted]
+    models = contents.models
+    pieces = [
+        Piece(file, sources, fingerprint(model, settings), model.mesh.area, model.plate) for model in models
+    ]
+    if len(models) == 1 and not others:
+        return Survey(pieces, others)
     names = folder_names(model.name for model in models)
-    return [
+    named = [
         replace(piece, name=name, model_file=_stored(replace(model, name=name), scratch))
         for piece, model, name in zip(pieces, models, names, strict=True)
     ]
+    return Survey(named, others)
 
 
 def fingerprint(model: Model, settings: Settings) -> str:

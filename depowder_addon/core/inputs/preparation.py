@@ -71,7 +71,7 @@ def prepare_part(
     """A mesh in its source's coordinates, moved into the Base frame by any invertible affine `matrix`.
 
     `roles` holds a `FaceRole` for each given face. No edge ends up longer than `max_edge`, which by
-    default is half the spot's radius.
+    default suits the tool.
     """
     if roles is not None and len(roles) != len(mesh.faces):
         raise ValueError(f"{len(roles)} roles for {len(mesh.faces)} faces")
@@ -79,6 +79,13 @@ def prepare_part(
     if not np.isfinite(matrix).all() or np.linalg.matrix_rank(matrix[:3, :3]) < 3:
         raise InputError(f"{name} is scaled to nothing along an axis. Give it a scale other than zero.")
     return _finished(name, _repaired(name, mesh, matrix), matrix, settings, roles, max_edge, [])
+
+
+def _longest_edge(settings: Settings) -> float:
+    """How finely a mesh is divided, so that its faces can show what the jet or the pad touches."""
+    if settings.strategy == "polish":
+        return min(max(settings.polish.pad_radius / 5, 0.0015), 0.004)
+    return settings.jet.spot_radius / 2
 
 
 def _repaired(name: str, mesh: Mesh, matrix: Floats) -> Repaired:
@@ -97,7 +104,7 @@ def _finished(
     max_edge: float | None,
     notes: list[str],
 ) -> Part:
-    max_edge = max_edge or settings.jet.spot_radius / 2
+    max_edge = max_edge or _longest_edge(settings)
     if settings.strategy == "viewpoints" and repaired.mesh.area > _LONG_WORK * max_edge**2:
         work = (
             np.ones(len(repaired.sources), bool)

@@ -27,6 +27,8 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
                 "Check that it is the right file, or save it with less detail."
             )
         return path.read_bytes()
+    except MemoryError:
+        raise InputError(f"There is too little free memory to read {path.name}. Simplify it.") from None
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check its name and folder.") from None
     except (OSError, ValueError) as error:

@@ -13,13 +13,21 @@ def test_a_folder_gives_its_parts_once_and_nothing_hidden(tmp_path):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).touch()
     (tmp_path / "deep/loop").symlink_to(tmp_path)
-    files = find_files([tmp_path, tmp_path / "deep/../a.obj", tmp_path / "named.bin"], (".stl", ".obj"))
+    files, passed_over = find_files(
+        [tmp_path, tmp_path / "deep/../a.obj", tmp_path / "named.bin"], (".stl", ".obj")
+    )
     assert [file.relative_to(tmp_path).as_posix() for file in files] == [
         "a.obj",
         "b.STL",
-        "deep/c.stl",
         "named.bin",
+        "deep/c.stl",
     ]
+    assert {file.name: why.name for file, why in passed_over.items()} == {
+        "._a.obj": "HIDDEN",
+        ".trash": "HIDDEN",
+        "notes.txt": "OTHER_KIND",
+        "loop": "LINKED_FOLDER",
+    }
 
 
 def test_a_place_without_parts_is_named(tmp_path):

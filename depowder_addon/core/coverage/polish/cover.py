@@ -12,10 +12,11 @@ from .assessment import assess, trace_strokes
 from .contact import Pad
 from .ground import map_ground
 from .joining import join_regions, region_strokes
+from .no_room import explain_no_room
 from .presentation import describe_path, describe_survey
 from .surface.patches import Survey, survey_part
 from .trimming import lay_tracks
-from .workspace import Workspace, map_workspaces
+from .workspace import map_workspaces
 
 
 def cover(part: Part, settings: Settings, reach: Reach, progress: Progress) -> tuple[ToolPath, Findings]:
@@ -50,13 +51,7 @@ def cover_survey(
         if tracks := lay_tracks(space, pad, map_ground(part, space, pad, siblings, laid)):
             strokes[space.patch.number] = region_strokes(space, pad, tracks, rng)
     if not strokes:
-        raise PlanningError(_no_room(spaces))
+        raise PlanningError(explain_no_room(part, survey, settings, spaces))
     ordered = tuple(join_regions(list(strokes.values()), rng))
     toolpath = ToolPath(strokes=ordered, lead=settings.polish.gate_height, ordered=True)
     return toolpath, describe_survey(survey) + describe_path(toolpath, spaces, strokes, pad)
-
-
-def _no_room(spaces: list[Workspace]) -> str:
-    if any((space.room >= 0).any() and space.blocked.any() for space in spaces):
-        return "The pad fits on no region without pressing on another. Use a smaller polish.pad_radius."
-    return "No region is wider than its margins. Make the four polish.margin settings smaller."

@@ -28,12 +28,7 @@ def load_part(path: Path, settings: Settings) -> Part:
     """A scan or a mesh, where the settings put it."""
     if holds_scan(path):
         return place_scan(read_scan(path), settings)
-    return read_part(path, settings, _longest_edge(settings))
-
-
-def _longest_edge(settings: Settings) -> float:
-    """How finely a mesh is divided, so that its faces can show what the pad touches."""
-    return min(max(settings.polish.pad_radius / 5, 0.0015), 0.004)
+    return read_part(path, settings)
 
 
 def place_scan(scan: Scan, settings: Settings) -> Part:
@@ -42,6 +37,7 @@ def place_scan(scan: Scan, settings: Settings) -> Part:
     units = (scan.units or "mm") if wanted.units == "auto" else wanted.units
     scale = METRES[units] * wanted.scale
     points, notes = clean_points(scan.name, _cropped(scan.name, scan.points * scale, settings))
+    notes = [*scan.notes, *notes]
     stated = wanted.units != "auto" or wanted.scale != 1 or scan.units is not None
     doubt = check_size(scan.name, float(np.ptp(points, axis=0).max()), units, stated, settings)
 
@@ -87,7 +83,7 @@ def part_from_shape(
 ) -> Part:
     """As `prepare_part`, but a mesh without faces is a scan. It is taken whole, and seen from above."""
     if len(mesh.faces):
-        return prepare_part(name, mesh, matrix, settings, roles, _longest_edge(settings))
+        return prepare_part(name, mesh, matrix, settings, roles)
     points, notes = clean_points(name, mesh.transformed(matrix).vertices)
     found = reconstruct(name, points, settings.polish, _AXES["z"], None, _TABLE_LEAN)
     return _with_table(_as_part(name, np.array(matrix, np.float64), found, notes), found, np.eye(4))

@@ -3,25 +3,34 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ...runtime.errors import InputError
+from .. import archives
+from ..extensions import MESHES, SCANS
+from ..limits import MOST_BYTES
+from ..refusals import explaining
+from ..stored import Omission, Stored, on_disk
 from ..text import read_bytes
 from ..units import METRES
-from .limits import MOST_BYTES, LimitError
-from .model import Model
+from .build import Build
+from .model import Contents, Model
 from .obj import parse_obj
 from .off import parse_off
 from .ply_mesh import parse_ply_mesh
 from .stl import check_stl_header, parse_stl
 
-__all__ = ["EXTENSIONS", "METRES", "Model", "read_model", "read_objects"]
+__all__ = ["EXTENSIONS", "METRES", "Contents", "Model", "read_contents", "read_model", "read_objects"]
 
-EXTENSIONS = (".stl", ".obj", ".ply", ".off", ".3mf", ".glb", ".gltf", ".dae", ".step", ".stp")
+EXTENSIONS = MESHES + archives.EXTENSIONS
 
-_UNITLESS = {".stl": parse_stl, ".obj": parse_obj, ".ply": parse_ply_mesh, ".off": parse_off}
+_UNITLESS = {".obj": parse_obj, ".ply": parse_ply_mesh, ".off": parse_off}
+_NAMES_SHOWN = 3
 
 # How other files begin, the extensions that they should have, and what to do about one.
 _SIGNATURES = (
@@ -29,42 +38,90 @@ _SIGNATURES = (
     (b"off", (".off",), "It looks like OFF: rename it to .off."),
     (b"solid", (".stl",), "It looks like STL: rename it to .stl."),
     (b"gltf", (".glb", ".gltf"), "It looks like glTF: rename it to .glb."),
+    (b"#vrml", (".wrl", ".vrml"), "It looks like VRML: rename it to .wrl."),
     (b"iso-10303", (".step", ".stp"), "It looks like STEP: rename it to .step."),
-    (b"pk\3\4", (".3mf",), "It looks like a zip archive: unpack it, or rename it to .3mf if it is one."),
-    (b"\x1f\x8b", (), "It is compressed with gzip: unpack it."),
+    (b"pk\3\4", (".3mf", ".amf", *archives.EXTENSIONS), "It looks like a zip archive: rename it to .zip."),
+    (b"\x1f\x8b", (".wrl", *archives.EXTENSIONS), "It is compressed with gzip: add .gz to its name."),
     (b"<!doctype html", (), "It is a web page: download the part again."),
     (b"version https://git-lfs", (), "It is a Git LFS pointer: run `git lfs pull`."),
 )
 
 
 def read_model(path: Path) -> Model:
-    """All that the file holds, as one model."""
-    path = Path(path)
-    with _reading(path) as data:
-        return _with_faces(_parse(path, data))
+    """All that the file holds, as one model. An archive must hold one part's file."""
+    files = _unpacked(path := Path(path))
+    parts = [file for file in files if file.extension in MESHES]
+    if not parts:
+        held = f"only {_listed(files)}" if files else "nothing"
+        raise InputError(f"{path.name} holds {held}. A part's file ends in {', '.join(MESHES)}.")
+    if len(parts) > 1:
+        raise InputError(
+            f"{path.name} holds {len(parts):,} parts: {_listed(parts)}. "
+            "Plan them with `depowder batch`, or unpack the one that you want."
+        )
+    with _reading(parts[0]) as data:
+        found = _parse(parts[0], data)
+        return _with_faces(found.whole(parts[0].stem) if isinstance(found, Build) else found)
+
+
+def read_contents(path: Path) -> Contents:
+    """Each item of a build and each file of an archive as a model of its own, named as the file if alone."""
+    files, contents = _unpacked(path := Path(path)), Contents()
+    if not any(file.extension in MESHES for file in files):
+        return Contents(omitted=[(path.name, Omission.NO_PARTS)])
+    for file in files:
+        if file.extension not in MESHES:
+            contents.omitted.append((file.name, Omission.OTHER_KIND))
+            continue
+        try:
+            found = _file_contents(file)
+        except InputError as error:
+            if len(files) == 1:
+                raise
+            found = Contents(failed=[(file.stem, str(error))])
+        if len(files) > 1 and len(found.models) == 1:
+            found.models = [replace(found.models[0], name=file.stem)]
+        contents.models += found.models
+        contents.omitted += found.omitted
+        contents.failed += found.failed
+    return contents
 
 
 def read_objects(path: Path) -> list[Model]:
-    """Each item of a 3MF build as a model of its own. Other files give one."""
-    path = Path(path)
-    if path.suffix.lower() != ".3mf":
-        return [read_model(path)]
-    from .three_mf import parse_3mf_objects
+    """The models of `read_contents`, if every one can be read."""
+    if (contents := read_contents(path)).failed:
+        raise InputError(contents.failed[0][1])
+    return contents.models
 
-    with _reading(path) as data:
-        if not (models := parse_3mf_objects(data)):
+
+def _file_contents(file: Stored) -> Contents:
+    with _reading(file) as data:
+        found = _parse(file, data)
+        if not isinstance(found, Build):
+            return Contents([_with_faces(found)])
+        if not found.items:
             raise InputError("its build is empty.")
-        return models
+        return found.each()
 
 
-def _parse(path: Path, data: bytes) -> Model:
-    name, extension = path.stem, path.suffix.lower()
+def _parse(file: Stored, data: bytes) -> Model | Build[Any]:
+    name, extension = file.stem, file.extension
+    if extension == ".stl":
+        return parse_stl(name, data)
     if extension in _UNITLESS:
         return Model(name, _UNITLESS[extension](data))
     if extension == ".3mf":
         from .three_mf import parse_3mf
 
-        return parse_3mf(name, data)
+        return parse_3mf(data)
+    if extension == ".amf":
+        from .amf import parse_amf
+
+        return parse_amf(data)
+    if extension in (".wrl", ".vrml"):
+        from .vrml import parse_vrml
+
+        return parse_vrml(name, data)
     if extension == ".dae":
         from .dae import parse_dae
 
@@ -72,10 +129,10 @@ def _parse(path: Path, data: bytes) -> Model:
     if extension in (".glb", ".gltf"):
         from .gltf import parse_gltf
 
-        return Model(name, parse_gltf(data, path.parent), "m", "y")
+        return Model(name, parse_gltf(data, file.beside), "m", "y")
     from .step import parse_step
 
-    return Model(name, parse_step(data), "m")
+    return parse_step(name, data)
 
 
 def _with_faces(model: Model) -> Model:
@@ -85,54 +142,39 @@ def _with_faces(model: Model) -> Model:
     return model
 
 
-@contextmanager
-def _reading(path: Path) -> Iterator[bytes]:
-    """The file's bytes. A reader's complaint gains the file's name and a cure."""
-    try:
-        data = _load(path)
-        with _explaining(path, data), np.errstate(all="ignore"):  # NaN is looked for in the result
-            yield data
-    except LimitError as error:
-        raise InputError(f"Can't read {path.name}: {error} Simplify it, or split it up.") from error
-    except MemoryError:
-        raise InputError(f"There is too little free memory to read {path.name}. Simplify it.") from None
+def _listed(files: list[Stored]) -> str:
+    return ", ".join(file.name[:60] for file in files[:_NAMES_SHOWN]) + ", ..." * (len(files) > _NAMES_SHOWN)
+
+
+def _unpacked(path: Path) -> list[Stored]:
+    extension = path.suffix.lower()
+    if os.path.isfile(path):  # noqa: PTH113 (Path's raises for a name that is too long, or forbidden)
+        if extension not in EXTENSIONS:
+            raise _wrong_kind(path)
+        if extension == ".stl":
+            with explaining(path.name):
+                check_stl_header(path)
+    if not (data := read_bytes(path, MOST_BYTES)):
+        raise InputError(f"{path.name} is empty. Export or copy it again.")
+    with _reading(file := on_disk(path, data, MOST_BYTES)):
+        return archives.unpack(file)
 
 
 def _wrong_kind(path: Path) -> InputError:
-    from .. import scans
-
     meshes = ", ".join(EXTENSIONS)
-    if path.suffix.lower() in scans.EXTENSIONS:
+    if path.suffix.lower() in SCANS:
         return InputError(
             f"{path.name} is not a mesh. Use {meshes}. If it is a scan of the part, use --strategy polish."
         )
     return InputError(f"{path.name} is not a kind of file that can be read. Use {meshes}.")
 
 
-def _load(path: Path) -> bytes:
-    extension = path.suffix.lower()
-    if os.path.isfile(path):  # noqa: PTH113 (Path's raises for a name that is too long, or forbidden)
-        if extension not in EXTENSIONS:
-            raise _wrong_kind(path)
-        if extension == ".stl":
-            check_stl_header(path)
-        if extension in (".step", ".stp"):
-            from .step import require_step_extra
-
-            require_step_extra(path)
-    if not (data := read_bytes(path, MOST_BYTES)):
-        raise InputError(f"{path.name} is empty. Export or copy it again.")
-    return data
-
-
 @contextmanager
-def _explaining(path: Path, data: bytes) -> Iterator[None]:
-    try:
-        yield
-    except LimitError:
-        raise
-    except InputError as error:
-        head, extension = data[:64].lstrip().lower(), path.suffix.lower()
-        cures = (cure for start, own, cure in _SIGNATURES if head.startswith(start) and extension not in own)
-        cure = next(cures, "Export or copy it again.")
-        raise InputError(f"Can't read {path.name}: {error} {cure}") from error
+def _reading(file: Stored) -> Iterator[bytes]:
+    """The file's bytes. A reader's complaint gains the file's name and a cure."""
+    with explaining(file.label):
+        data = file.read()
+    head = data[:64].lstrip().lower()
+    cures = (cure for start, own, cure in _SIGNATURES if head.startswith(start) and file.extension not in own)
+    with explaining(file.label, *islice(cures, 1)), np.errstate(all="ignore"):  # NaN is looked for later
+        yield data

@@ -1,4 +1,4 @@
-"""Meshes placed within each other, as 3MF and glTF describe them."""
+"""Meshes placed within each other, as 3MF, AMF and glTF describe them."""
 
 from collections.abc import Callable, Hashable, Iterator
 from typing import Generic, NamedTuple, TypeVar
@@ -8,7 +8,8 @@ import numpy as np
 from ...geometry.mesh import Mesh, joined
 from ...runtime.arrays import Floats
 from ...runtime.errors import InputError
-from .limits import MOST_NESTING, MOST_PLACEMENTS, LimitError, check_count
+from ..limits import MOST_NESTING, MOST_PLACEMENTS, check_count
+from ..refusals import LimitError
 from .polygons import checked_vertices
 
 Key = TypeVar("Key", bound=Hashable)
@@ -26,6 +27,7 @@ class Assembly(Generic[Key]):
         self._fetch = fetch
         self._nodes: dict[Key, Node[Key]] = {}
         self._totals: dict[Key, tuple[int, ...]] = {}
+        self._fetching: set[Key] = set()  # a node that is cut asks for its children while it is fetched
 
     def check(self, roots: list[tuple[Key, Floats]]) -> None:
         self._total(Node([], roots), ())
@@ -35,18 +37,29 @@ class Assembly(Generic[Key]):
         mesh = joined(self._placed(Node([], roots), np.eye(4)))
         return Mesh(checked_vertices(mesh.vertices, mesh.faces), mesh.faces)
 
+    def keys_under(self, roots: list[tuple[Key, Floats]]) -> list[Key]:
+        """These checked nodes and all that they place, each once."""
+        keys, waiting = dict[Key, None](), list(roots)
+        while waiting:
+            if (key := waiting.pop()[0]) not in keys:
+                keys[key] = None
+                waiting += self._nodes[key].children
+        return list(keys)
+
     def _total(self, node: Node[Key], above: tuple[Key, ...]) -> tuple[int, ...]:
         """The triangles, vertices and placements in and under a node, and the levels below it."""
         triangles = sum(len(mesh.faces) for mesh in node.meshes)
         vertices = sum(len(mesh.vertices) for mesh in node.meshes)
         placements, levels = len(node.children) + max(len(node.meshes) - 1, 0), 0
         for key, _ in node.children:
-            if key in above:
+            if key in above or key in self._fetching:
                 raise InputError("one of its objects contains itself.")
             if len(above) + (self._totals[key][3] if key in self._totals else 0) >= MOST_NESTING:
                 raise LimitError(f"its objects are nested more than {MOST_NESTING} deep.")
             if key not in self._totals:
+                self._fetching.add(key)
                 self._nodes[key] = self._fetch(key)
+                self._fetching.remove(key)
                 self._totals[key] = self._total(self._nodes[key], (*above, key))
             below = self._totals[key]
             triangles, vertices, placements = triangles + below[0], vertices + below[1], placements + below[2]

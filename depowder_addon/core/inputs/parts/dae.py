@@ -7,8 +7,8 @@ import numpy as np
 
 from ...geometry.mesh import Mesh, joined
 from ...runtime.errors import InputError
+from ..limits import check_count
 from ..units import METRES
-from .limits import check_count
 from .model import Model
 from .polygons import polygon_mesh
 

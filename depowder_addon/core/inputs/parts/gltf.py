@@ -2,8 +2,9 @@
 
 import base64
 import json
-import os
+import re
 import struct
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -13,24 +14,29 @@ import numpy as np
 from ...geometry.mesh import Mesh
 from ...runtime.arrays import Floats
 from ...runtime.errors import InputError
-from ..text import decode_text, read_bytes
+from ..limits import check_count
+from ..refusals import UnsupportedError
+from ..text import decode_text
 from .assembly import Assembly, Node
-from .limits import MOST_BYTES, check_count
 from .polygons import polygon_mesh, strip_triangles
 
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
-_UNREADABLE = {
+# Extensions that leave the shape as it is, and quantisation, which any accessor may have here.
+_UNDERSTOOD = re.compile(
+    r"[A-Z]+_(materials?|textures?|techniques|lights?|xmp|animation)(_\w+)?|KHR_mesh_quantization"
+)
+_PLAIN_NAMES = {
     "KHR_draco_mesh_compression": "Draco compression",
     "EXT_meshopt_compression": "meshopt compression",
     "KHR_meshopt_compression": "meshopt compression",
 }
 
 
-def parse_gltf(data: bytes, folder: Path) -> Mesh:
-    """The default scene. `folder` holds any separate buffers."""
+def parse_gltf(data: bytes, beside: Callable[[str], bytes | None]) -> Mesh:
+    """The default scene. `beside` gives any separate buffers."""
     try:
-        return _Asset(data, folder).scene()
+        return _Asset(data, beside).scene()
     except json.JSONDecodeError as error:
         raise InputError(f"its JSON is cut short or damaged ({error}).") from None
     # The JSON may hold anything in any place.
@@ -49,17 +55,21 @@ def _split_binary(data: bytes) -> tuple[bytes, memoryview]:
 
 
 class _Asset:
-    def __init__(self, data: bytes, folder: Path) -> None:
+    def __init__(self, data: bytes, beside: Callable[[str], bytes | None]) -> None:
         text, self._embedded = _split_binary(data) if data.startswith(b"glTF") else (data, memoryview(b""))
-        self._json, self._folder = json.loads(decode_text(text)), folder
+        self._json, self._read_beside = json.loads(decode_text(text)), beside
         self._buffers: dict[int, bytes | memoryview] = {}
         self._meshes: dict[int, list[Mesh]] = {}
         self._triangles = self._vertices = 0
 
     def scene(self) -> Mesh:
         for extension in self._json.get("extensionsRequired", ()):
-            if extension in _UNREADABLE:
-                raise InputError(f"it uses {_UNREADABLE[extension]}, which must be off for the export.")
+            if not _UNDERSTOOD.fullmatch(extension):
+                plain = f" ({_PLAIN_NAMES[extension]})" if extension in _PLAIN_NAMES else ""
+                raise UnsupportedError(
+                    f"it requires the extension {extension[:60]}{plain}, which can't be read. "
+                    "Export it without."
+                )
         if self._json.get("scenes"):
             roots = self._item("scenes", self._json.get("scene", 0)).get("nodes", [])
         else:
@@ -144,9 +154,9 @@ class _Asset:
         # Someone else's file must not get other files of this computer copied into a plan.
         if ":" in name or Path(name).anchor or ".." in Path(name).parts:
             raise InputError(f"its data lies outside its folder, at {name[:80]!r}.")
-        if not os.path.isfile(self._folder / name):  # noqa: PTH113 (Path's raises for a long name)
+        if (data := self._read_beside(name)) is None:
             raise InputError(f"its data is in {name[:80]!r}, which is not beside it.")
-        return read_bytes(self._folder / name, MOST_BYTES)
+        return data
 
 
 def _matrix(node: Any) -> Floats:

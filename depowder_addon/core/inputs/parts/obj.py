@@ -8,8 +8,8 @@ import numpy as np
 from ...geometry.mesh import Mesh
 from ...runtime.arrays import Floats, Ints
 from ...runtime.errors import InputError
+from ..limits import check_count
 from ..text import chunks, parse_rows, plain_bytes
-from .limits import check_count
 from .polygons import polygon_mesh
 
 _STATEMENT = re.compile(rb"\n[ \t]*([vf][ \t][^#\n]*)")

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...geometry.mesh import Mesh
 from ...runtime.errors import InputError
+from ..limits import check_count
 from ..text import parse_rows, plain_bytes
-from .limits import check_count
 from .polygons import polygon_mesh
 
 # The counts may follow the keyword with no space, as in the ModelNet collection.

@@ -4,8 +4,8 @@ import numpy as np
 
 from ...geometry.mesh import Mesh
 from ...runtime.errors import InputError
+from ..limits import MOST_VERTICES
 from ..ply import PlyElement, parse_ply
-from .limits import MOST_VERTICES
 from .polygons import polygon_mesh, strip_triangles
 
 

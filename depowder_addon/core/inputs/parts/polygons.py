@@ -6,7 +6,7 @@ from ...geometry.frames import frames_along, unit
 from ...geometry.mesh import Mesh
 from ...runtime.arrays import Floats, Ints
 from ...runtime.errors import InputError
-from .limits import check_count
+from ..limits import check_count
 
 _FARTHEST = 1e15  # beyond any real coordinate, and far short of overflow in an area or a volume
 

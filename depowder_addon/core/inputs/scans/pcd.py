@@ -9,7 +9,7 @@ from ...runtime.arrays import Floats
 from ...runtime.errors import InputError
 from ..text import decode_text, parse_numbers, plain_bytes
 from .lzf import decompress
-from .scan import MOST_BYTES, MOST_POINTS, Scan
+from .scan import MOST_BYTES, Scan, check_point_count
 
 _DATA = re.compile(rb"^[ \t]*DATA[ \t]+(\w+)[ \t]*(?:\r?\n|\Z)", re.MULTILINE | re.IGNORECASE)
 _LONGEST_HEADER = 1 << 16
@@ -34,8 +34,7 @@ def parse_pcd(name: str, data: bytes) -> Scan:
     names = [field for field, _, _ in columns]
     if not {"x", "y", "z"} <= set(names):
         raise InputError(f"its fields ({' '.join(names)[:80]}) lack x, y or z.")
-    if not 0 < count <= MOST_POINTS:
-        raise InputError(f"it declares {count:,} points; it should have from 1 to {MOST_POINTS:,}.")
+    check_point_count(count)
     points = _read_points(
         found[1].decode().lower(), data[found.end() :], count, columns, list(map(names.index, "xyz"))
     )

@@ -5,6 +5,7 @@ from scipy.spatial import KDTree
 from benchmarks import polish_parts as parts
 from depowder_addon.core.coverage.polish.loading import part_from_shape, place_scan
 from depowder_addon.core.coverage.polish.scan.quality import measure_quality
+from depowder_addon.core.coverage.polish.scan.table import find_table
 from depowder_addon.core.geometry.frames import pose, unit
 from depowder_addon.core.geometry.mesh import Mesh
 from depowder_addon.core.inputs.scans import Scan
@@ -119,3 +120,44 @@ def test_a_crop_box_may_leave_axes_alone():
 def test_a_cloud_with_no_surface_is_refused(points):
     with pytest.raises(InputError, match=r"too sparse.*Scan it"):
         place_scan(Scan("cloud", points, "m"), SETTINGS)
+
+
+def panel(height, noise):
+    """500 × 400 mm, with a point every 5 mm."""
+    x, y = (axis.ravel() for axis in np.mgrid[-0.25:0.251:0.005, -0.2:0.201:0.005])
+    return np.column_stack([x, y, height(x, y) + np.random.default_rng(0).normal(0, noise, len(x))])
+
+
+SWELLS = {
+    "dome": lambda x, y: -(x**2 + y**2) / 4,
+    "faint dome": lambda x, y: -(x**2 + y**2) / 8,
+    "bump": lambda x, y: 0.03 * np.exp(-(x**2 + y**2) / 0.008),
+    "waves": lambda x, y: 0.008 * np.cos(25 * x) * np.cos(25 * y),
+}
+
+
+@pytest.mark.parametrize("noise", [0.00002, 0.0002, 0.001])
+@pytest.mark.parametrize("name", SWELLS)
+def test_a_gently_curved_part_is_not_its_own_table(name, noise):
+    points = panel(SWELLS[name], noise)
+    assert find_table(points, *measure_quality(points), np.array([0, 0, 1.0]), 0.5) is None
+
+
+@pytest.mark.parametrize(
+    "height",
+    [lambda x, y: np.maximum(0.015 - x**2 - y**2, 0), lambda x, y: 0.003 * (np.hypot(x, y) < 0.12)],
+    ids=["shallow lens", "thin plate"],
+)
+def test_a_low_part_loses_its_table_and_little_else(height):
+    points = panel(height, 0.0001)
+    table, true = (
+        find_table(points, *measure_quality(points), np.array([0, 0, 1.0]), 0.5),
+        height(*points.T[:2]),
+    )
+    assert table.members[true == 0].all() and not table.members[true > 0.0015].any()
+
+
+def test_a_scanned_panel_keeps_its_size_and_area():
+    part = place_scan(Scan("panel", panel(SWELLS["dome"], 0.0002), "m"), SETTINGS)
+    np.testing.assert_allclose(np.ptp(part.mesh.bounds, axis=0), (0.5, 0.4, 0.026), rtol=0.03)
+    assert part.work_area == pytest.approx(0.203, rel=0.02)

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from itertools import pairwise, permutations, product
 
@@ -12,6 +13,8 @@ from depowder_addon.core.coverage.polish.joining import shortest_order
 from depowder_addon.core.coverage.polish.loading import part_from_shape, place_scan
 from depowder_addon.core.geometry.frames import pose, unit
 from depowder_addon.core.geometry.mesh import Mesh
+from depowder_addon.core.inputs.parts import Model
+from depowder_addon.core.inputs.preparation import place_model
 from depowder_addon.core.inputs.scans import Scan
 from depowder_addon.core.model.part import FaceRole
 from depowder_addon.core.motion.tracing import tool_poses
@@ -186,3 +189,16 @@ def test_the_real_carton_splits_into_its_faces_and_is_verified(shared):
     assert len(walls) == 2 and abs(walls[0] @ walls[1]) < 0.3
     assert 25 < np.degrees(np.arccos((walls @ roof).max())) < 70
     assert plan.findings.figures["covered_pct"] > 95 and verify_plan(plan) >= settings.cell.clearance
+
+
+def test_a_sheet_too_small_for_the_margins_is_told_what_would_fit():
+    x, y = np.mgrid[0:11.5:22j, 0:11.5:22j]
+    corners = np.arange(22 * 22).reshape(22, 22)[:-1, :-1].reshape(-1, 1)
+    sheet = Mesh(np.stack([x, y, x / 5.75], axis=-1), corners + np.array([0, 22, 23, 0, 23, 1]))
+    settings = Settings.of({"strategy": "polish", "robot": False})
+    part = place_model(Model("sheet", sheet), settings)
+    with pytest.raises(DepowderError, match=r"sheet is 11.5 × 11.5 × 2 mm.*--units in") as refusal:
+        plan_part(part, settings)
+    margin = float(re.search(r"margin settings at (\S+) mm\. ", str(refusal.value))[1]) / 1e3
+    fitting = {f"polish.margin_{side}": margin for side in ("start", "end", "left", "right")}
+    assert plan_part(part, settings.changed(fitting)).toolpath.strokes

@@ -1,5 +1,6 @@
 """A damaged or oversized file is refused with its cause, and without taking the memory that it asks for."""
 
+import gzip
 import importlib.util
 import json
 import os
@@ -10,9 +11,10 @@ import numpy as np
 import pytest
 
 from depowder_addon.core.geometry.mesh import Mesh
-from depowder_addon.core.inputs import parts
-from depowder_addon.core.inputs.parts import limits, read_model, three_mf, three_mf_document
+from depowder_addon.core.inputs import limits, parts
+from depowder_addon.core.inputs.parts import read_model, three_mf_document, three_mf_package
 from depowder_addon.core.runtime.errors import InputError
+from tests import made_builds as builds
 from tests import made_meshes as made
 from tests.made_meshes import CUBE_QUADS, block, mutated, save
 
@@ -29,6 +31,10 @@ WRITERS = {
     "binary.ply": lambda mesh: made.ply(mesh.vertices, mesh.faces.tolist()),
     "ascii.ply": lambda mesh: made.ply(mesh.vertices, mesh.faces.tolist(), "ascii"),
     "a.3mf": lambda mesh: made.package(made.model_xml(made.mesh_object(1, mesh))),
+    "a.amf": builds.amf,
+    "a.wrl": builds.vrml,
+    "a.zip": lambda mesh: builds.zipped({"a.off": made.off(mesh)}),
+    "a.off.gz": lambda mesh: gzip.compress(made.off(mesh).encode(), mtime=0),
     "a.gltf": lambda mesh: made.gltf(*made.gltf_parts(mesh)),
     "a.glb": lambda mesh: made.glb(*made.gltf_parts(mesh)),
 }
@@ -77,7 +83,7 @@ REFUSED = {
     ),
     "entities.3mf": (made.package('<!DOCTYPE m [<!ENTITY a "aaaa">]><model>&a;</model>'), "type declaration"),
     "absent object.3mf": (made.package(MODEL.replace('objectid="1"', 'objectid="7"')), "object 7"),
-    "beams.3mf": (made.package(MODEL.replace("</mesh>", "<p:beamlattice/></mesh>")), "beamlattice"),
+    "field.3mf": (made.package(MODEL.replace("</mesh>", "</mesh><p:levelset/>")), "levelset"),
     "furlongs.3mf": (made.package(MODEL.replace("millimeter", "furlong")), "furlong"),
     "draco.gltf": (changed_gltf(extensionsRequired=["KHR_draco_mesh_compression"]), "Draco"),
     "lost buffer.gltf": (changed_gltf(buffers=[{"uri": "lost.bin"}]), "'lost.bin', which is not beside"),
@@ -142,7 +148,7 @@ def test_what_is_not_a_file(tmp_path):
     [
         (three_mf_document, "_MOST_OTHER_ELEMENTS", "no geometry"),
         (parts, "MOST_BYTES", "the limit is"),
-        (three_mf, "MOST_UNPACKED_BYTES", "unpacks to"),
+        (three_mf_package, "MOST_UNPACKED_BYTES", "unpacks to"),
         (three_mf_document, "_LONGEST_SILENCE", "hold no geometry"),
     ],
 )
@@ -158,7 +164,7 @@ def test_limits_on_size(tmp_path, monkeypatch, module, limit, cause):
 
 
 def test_a_3mf_that_is_counted_first_still_reads(tmp_path, monkeypatch):
-    monkeypatch.setattr(three_mf, "MOST_TRIANGLES", 0)
+    monkeypatch.setattr(three_mf_package, "MOST_TRIANGLES", 0)
     assert len(read_model(save(tmp_path / "a.3mf", made.package(MODEL))).mesh.faces) == 12
 
 
@@ -176,6 +182,7 @@ def test_damaged_step(tmp_path):
         read_model(save(tmp_path / "a.step", made.step(CUBE).replace("CLOSED_SHELL", "((")))
 
 
+PRUSA = builds.prusa_files((builds.BOX, "ModelPart"), (builds.PEG, "NegativeVolume"))
 SEEDS = {name: write(CUBE) for name, write in WRITERS.items()} | {
     "mixed.ply": made.ply(CUBE.vertices, MIXED, "binary_big_endian"),
     "strips.ply": made.ply(CUBE.vertices, [[0, 1, 2, 3, -1, 4, 6, 5, 7]], "ascii", "tristrips"),
@@ -185,8 +192,37 @@ SEEDS = {name: write(CUBE) for name, write in WRITERS.items()} | {
         + '<object id="1"><components><component objectid="2" transform="1 0 0 0 1 0 0 0 1 0 0 0"/>'
         "</components></object>"
     ),
+    "lattice xml.3mf": builds.lattice_xml(
+        'v1="0" v2="1" r1="3" cap1="hemisphere"',
+        'ballmode="all" ballradius="1" clipping="inside" clippingmesh="1"',
+    ),
+    "cut xml.3mf": PRUSA[0],
+    "prusa config.3mf": PRUSA[1]["Metadata/Slic3r_PE_model.config"],
+    "plates config.3mf": builds.plates_files()[1]["Metadata/model_settings.config"]
+    .replace("Spares", "")
+    .replace('value="2"', 'value="1"'),
+    "curved.amf": builds.amf(
+        block(0, 0.1).subset([0, 1]),
+        normals=True,
+        rest='<constellation id="2"><instance objectid="1"><rx>5</rx></instance></constellation>',
+    ),
+    "nodes.wrl": builds.vrml(
+        "DEF A Transform { rotation 0 1 0 1 scale 1 2 3 children [ Shape { geometry Cone { height 2 } } ] } "
+        "Switch { whichChoice 0 choice [ USE A ] } PROTO B [ ] { Group { } } ROUTE A.a TO A.b"
+    ),
+    "first.wrl": "#VRML V1.0 ascii\nSeparator { "
+    "MatrixTransform { matrix 1 0 0 0 0 1 0 0 0 0 1 0 1 2 3 1 } "
+    "Cube { width 1 } "
+    "Coordinate3 { point [ 0 0 0, 1 0 0, 0 1 0 ] } IndexedFaceSet { coordIndex [ 0, 1, 2, -1 ] } }",
     "nodes.glb": made.glb(*made.gltf_parts(CUBE, [{"children": [1], "rotation": [0, 0, 0, 1]}, {"mesh": 0}])),
 }
+
+
+def packaged(name, content):
+    if "config" in name:
+        model = PRUSA[0] if "prusa" in name else builds.plates_files()[0]
+        return made.package(model, {"Metadata/model_settings.config": content})
+    return made.package(content, PRUSA[1] if "cut" in name else ()) if "xml" in name else content
 
 
 @pytest.mark.filterwarnings("error")
@@ -198,7 +234,7 @@ def test_fuzzed_files_give_a_sound_mesh_or_a_refusal(tmp_path, name):
     for _ in range(int(os.environ.get("DEPOWDER_FUZZ", 300))):
         content = mutated(seed, rng)
         try:
-            mesh = read_model(save(tmp_path / name, made.package(content) if "xml" in name else content)).mesh
+            mesh = read_model(save(tmp_path / name, packaged(name, content))).mesh
         except InputError:
             refused += 1
             continue

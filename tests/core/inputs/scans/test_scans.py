@@ -1,3 +1,6 @@
+import gzip
+import importlib.util
+import os
 import struct
 
 import numpy as np
@@ -6,6 +9,8 @@ import pytest
 from depowder_addon.core.inputs.scans import holds_scan, read_scan
 from depowder_addon.core.inputs.scans.lzf import decompress
 from depowder_addon.core.runtime.errors import InputError
+from tests.made_builds import zipped
+from tests.made_meshes import mutated, save
 
 POINTS = np.array([[1.5, -2.25, 1003.0], [0.125, 4.0, -6.5], [7.0, 8.75, 9.0]])
 HEADER = (
@@ -120,3 +125,121 @@ def test_every_real_scan_is_read(shared):
     assert {name: len(scans[name]) for name in counts} == counts
     assert (scans["points_agisoft"] == scans["points_cloudcompare"][:100]).all()
     assert 0.15 < np.ptp(scans["milk"], axis=0).max() < 0.3
+
+
+GRID = np.array([[x, y, (x * y) % 7 / 4] for y in range(12) for x in range(30)], float)
+COUNTS = np.arange(len(GRID))
+
+
+def table(*columns, heading="", gap=","):
+    return heading + "".join(gap.join(f"{cell:g}" for cell in row) + "\n" for row in np.column_stack(columns))
+
+
+HALVES = table(GRID[:200], gap=" "), table(GRID[200:], gap=" ")
+LAYOUTS = {
+    "counted": table(COUNTS + 1, GRID),
+    "counted with gaps": table(np.cumsum(COUNTS % 5 + 1), GRID, COUNTS % 3),
+    "counted twice": table(COUNTS % 200, GRID, gap=";"),
+    "named": "".join(f"P{k} {line}\n" for k, line in enumerate(table(GRID, gap=" ").splitlines())),
+    "x counts along each row": table(GRID, COUNTS % 255),
+    "# heads the count": table(COUNTS, GRID, heading="#,X,Y,Z\n"),
+    "# heads the count, with spaces": table(COUNTS, GRID, heading="# X Y Z\n", gap=" "),
+    "# is a comment": table(GRID, COUNTS % 9, heading="# X Y Z\n", gap=" "),
+    "no heading over the count": table(COUNTS, GRID, heading="x y z\n", gap=" "),
+    "an empty heading": table(COUNTS, GRID, heading=",x,y,z\n"),
+    "two words": table(COUNTS, GRID, COUNTS, heading="Point ID Pos X Pos Y Pos Z Intensity\n", gap=" "),
+    "normals first": table(-GRID, GRID, heading="X Normal,Y Normal,Z Normal,X-Coord,Y-Coord,Z-Coord\n"),
+    "paraview": table(COUNTS % 2, GRID, heading='"Temp","Points:0","Points:1","Points:2"\n'),
+    "surveyed": table(GRID[:, [1, 0, 2]], heading="Northing,Easting,Elevation\n"),
+    "heading, then count": "//X Y Z\n360\n" + "".join(HALVES),
+    "a count for each scan": f"200\n{HALVES[0]}160\n{HALVES[1]}Total points: 360\n",
+    "a count from a spreadsheet": table(GRID, heading="x,y,z\n360,,\n"),
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_x_y_and_z_are_found(tmp_path, name):
+    np.testing.assert_array_equal(read(tmp_path, "a.csv", LAYOUTS[name]).points, GRID)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (table(COUNTS, GRID[:, :2]), "leaves only two"),
+        (table(np.cumsum(COUNTS % 5 + 1), GRID * 4), "could be x or"),
+        (table(COUNTS, GRID, COUNTS, heading="Serial of dot X Y Z\n", gap=" "), "x can't be found"),
+    ],
+    ids=range(3),
+)
+def test_columns_that_could_mean_two_things_are_refused(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, "a.csv", text)
+
+
+def test_a_scan_in_an_archive(tmp_path):
+    packed = {
+        "a.xyz.gz": gzip.compress(HALVES[0].encode()),
+        "a.zip": zipped({"a.xyz": HALVES[0], "a.txt": "hi"}),
+    }
+    for name, data in packed.items():
+        np.testing.assert_array_equal(read(tmp_path, name, data).points, GRID[:200])
+        assert holds_scan(tmp_path / name)
+    assert not holds_scan(save(tmp_path / "b.zip", zipped({"a.stl": "", "a.txt": "hi"})))
+
+
+def written_las(path, wkt=None):
+    laspy = pytest.importorskip("laspy", reason="the scans extra is not installed")
+    header = laspy.LasHeader(point_format=6, version="1.4")
+    header.scales, header.offsets = [1e-3] * 3, [5, -7, 100]
+    header.vlrs += [laspy.vlrs.known.WktCoordinateSystemVlr(wkt)] if wkt else []
+    las = laspy.LasData(header)
+    las.x, las.y, las.z = np.r_[POINTS, [[9, 9, 9]]].T
+    las.withheld = [0, 0, 0, 1]
+    las.write(path)
+    return path
+
+
+def written_e57(path):
+    """Two scans: one as it is, and one turned half round z and shifted."""
+    pye57 = pytest.importorskip("pye57", reason="the scans extra is not installed")
+    with pye57.E57(str(path), mode="w") as file:
+        for points, turn, shift in (
+            (POINTS[:1], (1, 0, 0, 0), 0),
+            ((POINTS[1:] - 1) * [-1, -1, 1], (0, 0, 0, 1), 1),
+        ):
+            fields = {f"cartesian{axis}": values.copy() for axis, values in zip("XYZ", points.T, strict=True)}
+            file.write_scan_raw(fields, rotation=np.array(turn, float), translation=np.full(3, float(shift)))
+    return path
+
+
+WRITERS = {"a.las": written_las, "a.laz": written_las, "a.e57": written_e57}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_las_and_e57(tmp_path, name):
+    scan = read_scan(WRITERS[name](tmp_path / name))
+    np.testing.assert_allclose(scan.points, POINTS, atol=1e-6)
+    assert scan.units == "m"
+
+
+def test_las_in_feet_and_without_the_extra(tmp_path, monkeypatch):
+    path = written_las(tmp_path / "a.las", 'PROJCS["a",GEOGCS["b",UNIT["degree",0.017]],UNIT["foot",0.3048]]')
+    assert read_scan(path).units == "ft"
+    monkeypatch.setattr(importlib.util, "find_spec", lambda _: None)
+    with pytest.raises(InputError, match="pip install laspy"):
+        read_scan(path)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", [*WRITERS, "a.csv"])
+def test_fuzzed_scans_give_points_or_a_refusal(tmp_path, name):
+    """DEPOWDER_FUZZ sets the number of cases. LAZ gets fewer, since each starts a process."""
+    text = table(COUNTS[:25], GRID[:25], heading="# x y z\n25\n", gap=" ").encode()
+    seed = WRITERS[name](tmp_path / name).read_bytes() if name in WRITERS else text
+    rng, refused = np.random.default_rng(0), 0
+    for _ in range(int(os.environ.get("DEPOWDER_FUZZ", 300)) // (50 if name == "a.laz" else 1)):
+        try:
+            assert read(tmp_path, name, mutated(seed, rng)).points.shape[1] == 3
+        except InputError:
+            refused += 1
+    assert refused
