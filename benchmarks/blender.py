@@ -60,7 +60,12 @@ def main() -> None:
         lambda: results.show_plan(scene, plan, fingerprint, text)
     )
     rows["Looking for changes after an edit"] = timed(lambda: watcher.look(scene))
+    scene.depowder.part.location.x += 0.01
+    rows["The same once the part has moved, with its post"] = timed(lambda: watcher.look(scene))
     depowder_addon.unregister()
+    check = [sys.executable, "-m", "depowder_addon", "check", str(arguments.part)]
+    if not arguments.cpu:
+        rows["`depowder check`, from start to exit"] = timed(lambda: subprocess.check_output(check))
     print(f"\nBlender {bpy.app.version_string}; {len(plan.part.mesh.faces):,} faces\n")
     print("| Step | Seconds |\n| --- | --- |")
     print("\n".join(f"| {name} | {seconds:.2f} |" for name, seconds in rows.items()))

@@ -79,6 +79,8 @@ def main() -> None:
             for dump in (folder / "shots").glob("*.xwd"):
                 pixels = dump.read_bytes()[-SCREEN[0] * SCREEN[1] * 4 :]
                 Image.frombytes("RGB", SCREEN, pixels, "raw", "BGRX").save(arguments.out / f"{dump.stem}.png")
+            for video in (folder / "shots").glob("*.mp4"):
+                shutil.copy(video, arguments.out)
         if not (folder / "shots" / "passed").exists():
             sys.exit(f"A step failed. {arguments.out / 'last.png'} shows where.")
     print("All passed.")

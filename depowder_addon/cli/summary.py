@@ -16,7 +16,8 @@ PROBLEMS_SHOWN = 3
 def summarise(plan: Plan, files: Sequence[Path], further: Sequence[Plan] = ()) -> str:
     """`further` are the set-ups after this first one. What is missed is what the last leaves."""
     set_ups = [plan, *further]
-    findings, shown = set_ups[-1].findings, shown_figures(plan.findings.figures)
+    last = set_ups[-1]
+    findings, shown = last.findings, shown_figures(plan.findings.figures)
     if further:  # each one's own are listed under it
         least = min(each.findings.figures["least_clearance_m"] for each in set_ups)
         shown = {name: shown[name] for name in ("total_cleaned_pct", "total_cycle_time_s")}
@@ -24,7 +25,7 @@ def summarise(plan: Plan, files: Sequence[Path], further: Sequence[Plan] = ()) -
     figures = list(shown.values())
     width = max((len(label) for label, _ in figures), default=0)
     problems = [
-        f"{describe_figure('area_m2', problem.area)[1]} at ({place_of(problem)}): {problem.reason}"
+        f"{describe_figure('area_m2', problem.area)[1]} at ({place_of(problem, last)}): {problem.reason}"
         for problem in findings.problems[:PROBLEMS_SHOWN]
     ]
     if (more := len(findings.problems) - PROBLEMS_SHOWN) > 0:
@@ -37,7 +38,7 @@ def summarise(plan: Plan, files: Sequence[Path], further: Sequence[Plan] = ()) -
         "How to mount it": [_mounting(each, bool(further)) for each in set_ups if each.set_up],
         "Notes": _once(map(plain_notes, set_ups)),
         "Largest missed areas": problems,
-        "To clean more": [_advice(plan, cure, area) for cure, area in cures_by_area(set_ups[-1])],
+        "To clean more": [_advice(plan, cure, area) for cure, area in cures_by_area(last)],
         "Written": [str(path) for path in files],
     }
     return "\n".join("\n  ".join([title, *lines]) for title, lines in sections.items() if lines)

@@ -22,7 +22,6 @@ class Checked:
     cleanable: bool
     headline: str
     verdict: str
-    figures: list[tuple[str, str]]
     legend: list[dict[str, Any]]
     mesh: Mesh
     matrix: Floats  # (4, 4) from the object's own coordinates to the mesh's
@@ -81,7 +80,6 @@ def _checked(part: Part, settings: Settings, progress: Progress) -> Checked:
         check.verdict is Verdict.CLEANABLE,
         verdicts.headline(check),
         verdicts.verdict_text(check),
-        verdicts.check_figures(check),
         [asdict(entry) for entry in legend],
         Mesh(part.mesh.vertices, part.mesh.faces),
         part.matrix,

@@ -54,6 +54,7 @@ def set_up(context: Context) -> None:
 
     cell.set_up_cell(context.scene, part_in_hand(context))
     hide_startup_cube(context)
+    context.scene.depowder.check.shown = False
     view.clear_clutter()
     cell.frame_cell(context.scene)
 

@@ -29,8 +29,9 @@ class PickGrip(PickingOperator):
     def run(self, context: Context) -> None:
         from ..scene.reading.plans import point_on_part
 
+        point = point_on_part(context.scene, self.location)
         write_values(
-            context.scene, {"holder.pick": True, "holder.point": point_on_part(context.scene, self.location)}
+            context.scene, {"holder.pick": True, "holder.point": point, "holder.direction": (0, 0, 0)}
         )
 
 

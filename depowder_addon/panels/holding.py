@@ -4,14 +4,14 @@ from typing import Any
 
 import blf
 import bpy
-from bpy.types import Context, UILayout
+from bpy.types import Context
 from mathutils import Vector
 
-from ..operators.holding import ExportPrints, PickGrip, ShowSetUp
+from ..operators.holding import ExportPrints, PickGrip
 from ..scene.reacting import watcher
 from ..scene.stored import lookup
 from .swatches import picture
-from .widgets import SidebarPanel, draw_settings, pair, paragraph
+from .widgets import SidebarPanel, draw_settings, paragraph
 
 _handlers: list[Any] = []
 
@@ -21,7 +21,11 @@ class HolderPanel(SidebarPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return lookup.was_set_up(context.scene) and context.scene.depowder.settings.strategy != "polish"
+        state = context.scene.depowder
+        blasts = state.settings.strategy != "polish" and not (
+            state.part and state.part == state.routing.board
+        )
+        return lookup.was_set_up(context.scene) and blasts
 
     def draw(self, context: Context) -> None:
         layout, scene = self.layout, context.scene
@@ -39,16 +43,6 @@ class HolderPanel(SidebarPanel):
         )
         if holder.pick:
             row.prop(holder, "pick", text="", icon="X")
-
-
-def draw_set_ups(layout: UILayout, context: Context) -> None:
-    """Step through them."""
-    summary, count = lookup.summary_of(context.scene), len(context.scene.depowder.set_ups)
-    row = layout.row(align=True)
-    for number in range(1, count + 1):
-        text = f"Set-up {number}" if count <= 3 else str(number)
-        row.operator(ShowSetUp.bl_idname, text=text, depress=number == summary.set_up).number = number
-    pair(layout, "This set-up", summary.figures["cycle_time_s"][1])
 
 
 def _draw_pick() -> None:

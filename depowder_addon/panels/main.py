@@ -3,6 +3,7 @@
 from bpy.types import Context, Object, UILayout
 
 from ..operators.cell import AvoidBystanders, FixUnits, IgnoreBystanders, RestoreCell, SetUpCell, part_in_hand
+from ..operators.holding import ShowSetUp
 from ..operators.importing import ImportPart
 from ..operators.planning import ApplyCure, FindPlacement, PlanPart
 from ..operators.polish import ImportScan
@@ -87,13 +88,22 @@ def _draw_alerts(layout: UILayout, context: Context) -> None:
 
 def _draw_answer(layout: UILayout, context: Context) -> None:
     scene = context.scene
-    if figures := lookup.headline_figures(scene):
-        status, box = watcher.status_of(scene), layout.box().column(align=True)
-        box.active = not status.stale
-        clearance = lookup.summary_of(scene).figures.get("least_clearance_m")
-        for figure in figures:
-            # The plan's clearance is from what it knew of.
-            pair(box, figure[0], "none" if status.hits and figure == clearance else figure[1])
+    if not (figures := lookup.headline_figures(scene)):
+        return
+    status, summary, box = watcher.status_of(scene), lookup.summary_of(scene), layout.box().column(align=True)
+    box.active = not status.stale
+    for figure in figures:
+        if figure != summary.figures.get("least_clearance_m"):
+            pair(box, figure[0], figure[1])
+    if "set_ups" in summary.figures:
+        box.separator()
+        row, count = box.row(align=True), len(scene.depowder.set_ups)
+        for number in range(1, count + 1):
+            text = f"Set-up {number}" if count <= 3 else str(number)
+            row.operator(ShowSetUp.bl_idname, text=text, depress=number == summary.set_up).number = number
+        pair(box, f"Time of set-up {summary.set_up}", summary.figures["cycle_time_s"][1])
+    if clearance := summary.figures.get("least_clearance_m"):
+        pair(box, clearance[0], "none" if status.hits else clearance[1])  # the plan's is from what it knew of
 
 
 def _chosen_part(context: Context) -> Object | None:

@@ -39,10 +39,9 @@ def draw_check(layout: UILayout, context: Context) -> None:
         return
     box = layout.box()
     row = box.row(align=True)
+    name = "Design" if check.part == part_in_hand(context) else check.part.name
     row.label(
-        text=f"{check.part.name}: {summary.headline}"
-        if check.part != part_in_hand(context)
-        else summary.headline,
+        text=name if check.shown else f"{name}: {summary.headline}",
         icon="CHECKMARK" if summary.cleanable else "ERROR",
     )
     row.prop(check, "shown", text="", icon="HIDE_OFF" if check.shown else "HIDE_ON", emboss=False)

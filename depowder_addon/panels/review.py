@@ -7,7 +7,6 @@ from ..operators.planning import ClearPlan
 from ..operators.review import MakeVideo, Play
 from ..scene.reacting import watcher
 from ..scene.stored import lookup
-from .holding import draw_set_ups
 from .problems import draw_problems
 from .swatches import swatch
 from .widgets import SidebarPanel, draw_legend, hint, pair, paragraph
@@ -26,8 +25,6 @@ class ReviewPanel(SidebarPanel):
         layout, scene = self.layout, context.scene
         summary = lookup.summary_of(scene)
         layout.active = not watcher.status_of(scene).stale
-        if "set_ups" in summary.figures:
-            draw_set_ups(layout, context)
         if summary.moves:
             _draw_player(layout, context)
         columns = len(summary.legends) + 1 if len(summary.legends) <= 3 else 3

@@ -41,9 +41,9 @@ def shop(part):
     yield from shot("01-shop-planned")
     stop_at_work()
     yield from shot("01-shop-playing")
-    yield from holding()
     yield from rehearsing()
     yield from filming()
+    yield from holding()
 
 
 def holding():

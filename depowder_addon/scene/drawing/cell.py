@@ -6,7 +6,7 @@ import numpy as np
 from bpy.types import Object, Scene
 from mathutils import Matrix
 
-from ...core.geometry.frames import pose
+from ...core.geometry.frames import pose, unit
 from ...core.geometry.mesh import Mesh, joined
 from ...core.geometry.shapes import cylinder
 from ...core.model.cell import Body, Cell
@@ -91,6 +91,8 @@ def refresh_cell(scene: Scene) -> None:
         build_tool = find_strategy(settings.strategy).build_tool
         tool = build_tool(settings) if build_tool else None
         show_cell(scene, build_cell(_outline(scene), settings, tool), settings)
+        if lookup.summary_of(scene).set_up:
+            follow_part(scene, planned=True)
 
 
 def is_built(scene: Scene, settings: Settings) -> bool:
@@ -124,7 +126,8 @@ def show_cell(scene: Scene, cell: Cell, settings: Settings) -> None:
     rig.show_arm(scene, cell.arm)
     rig.show_tool(scene, cell)
     arm = scene.depowder.rig
-    rig.set_joints(arm, cell.home)
+    if arm.animation_data is None:
+        rig.set_joints(arm, cell.home)
     objects.keep_bodies(
         scene,
         "fixture",
@@ -147,13 +150,18 @@ def frame_cell(scene: Scene) -> None:
         shapes.world_from_base(scene),
         (lower + upper) / 2,
         0.6 * float(np.linalg.norm(upper - lower)),
-        view_direction(bounds),
+        view_direction(bounds, read_settings(scene)),
     )
 
 
-def view_direction(bounds: Floats) -> Floats:
-    """Toward an eye that has the part in front and to the right of the arm."""
+def view_direction(bounds: Floats, settings: Settings) -> Floats:
+    """Toward an eye that has the part before the arm and to its right, or a standing jet from its side."""
     azimuth = np.arctan2(*bounds.mean(axis=0)[1::-1]) - np.radians(62)
+    x, y, _ = unit(np.array(settings.nozzle.direction))
+    if settings.cell.carries == "part" and np.hypot(x, y) > 0.5:
+        # Of the jet's two sides, that away from the arm's base; and a little from behind the nozzle.
+        side = np.copysign(1, y * settings.nozzle.mouth[0] - x * settings.nozzle.mouth[1])
+        azimuth = np.arctan2(y, x) - side * np.radians(115)
     return np.array([0.92 * np.cos(azimuth), 0.92 * np.sin(azimuth), 0.39])
 
 

@@ -28,9 +28,7 @@ def show_check(scene: Scene, part: Object, checked: Checked, key: str) -> None:
     skins.list_problems(state.problems, checked.areas, checked.numbers)
     skins.add_spots(scene, skin, state.problems)
     skins.show_spots(skin, state.problems)
-    summary = CheckSummary(
-        checked.cleanable, checked.headline, checked.verdict, checked.figures, checked.legend
-    )
+    summary = CheckSummary(checked.cleanable, checked.headline, checked.verdict, checked.legend)
     state.part, state.key, state.summary = part, key, summary.to_json()
     state.property_unset("problem_index")
     state.shown = True

@@ -26,7 +26,7 @@ _WRIST = 5  # the first link frame that the picture holds
 
 def stage(scene: Scene, plan: Plan) -> None:
     """Stop the arm at a telling moment, and point a camera at it."""
-    toward_eye = cell.view_direction(plan.part.mesh.bounds)
+    toward_eye = cell.view_direction(plan.part.mesh.bounds, plan.settings)
     subject = plan.part.mesh.vertices[:: len(plan.part.mesh.vertices) // 2000 + 1]
     if plan.cell is not None and plan.trajectory is not None:
         frame, joints = telling_moment(scene, plan, toward_eye)

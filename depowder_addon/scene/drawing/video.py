@@ -57,7 +57,7 @@ def stage_run(scene: Scene, plan: Plan, seconds: float, height: int) -> Scene:
         return item
 
     size = 2 * round(height * _ASPECT / 2), 2 * round(height / 2)  # H.264 takes only even sides
-    studio.equip(stage, _subject(plan), cell.view_direction(plan.part.mesh.bounds), size, add)
+    studio.equip(stage, _subject(plan), cell.view_direction(plan.part.mesh.bounds, plan.settings), size, add)
     stage.camera.data.clip_end *= scene.depowder.rig.scale.x
     stage.render.fps, stage.render.fps_base = scene.render.fps, scene.render.fps_base
     # The first frame shows the result, not the powder.

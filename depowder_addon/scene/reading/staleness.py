@@ -84,7 +84,8 @@ def change_since(scene: Scene, earlier: str) -> Change:
     earlier_values |= then["settings"]
     if changed := [key for key, value in now["settings"].items() if earlier_values[key] != value]:
         named = next((key for key in ("strategy", "cell.carries") if key in changed), changed[0])
-        return Change(f"The setting “{label_of(named)}” has changed", of_part="cell.carries" in changed)
+        label = f"{named.rpartition('.')[0].title()} {label_of(named)}".strip()
+        return Change(f"The setting “{label}” has changed", of_part="cell.carries" in changed)
     if body := altered_body(scene):
         return Change(f"“{body.name}” was changed by hand, which plans don't see")
     return Change()

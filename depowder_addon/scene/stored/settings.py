@@ -38,7 +38,7 @@ def locate(scene: Scene, key: str) -> tuple[PropertyGroup, str]:
 
 def label_of(key: str) -> str:
     declaration = declarations()[key]
-    label = key.rpartition(".")[2].replace("_", " ").title()
+    label = key.rpartition(".")[2].replace("_", " ").title().replace("Set Ups", "Set-ups")
     if declaration.unit and declaration.unit not in _NATIVE_UNITS:
         return f"{label} ({DISPLAY_UNITS.get(declaration.unit, (declaration.unit,))[0]})"
     return label

@@ -48,7 +48,6 @@ class CheckSummary:
     cleanable: bool
     headline: str
     verdict: str
-    figures: list[tuple[str, str]]
     legend: list[dict[str, Any]]
 
     def to_json(self) -> str:

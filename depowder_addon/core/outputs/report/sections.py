@@ -48,10 +48,11 @@ def problems(plan: Plan) -> Markup | None:
         area = sum(problem.area for problem in found[PROBLEMS_LISTED:] if problem.reason == reason)
         cells = ("", describe_figure("area_m2", area)[1], reason, f"{count} smaller", "")
         rows.append(tag("tr", *(tag("td", cell) for cell in cells), class_="quiet"))
+    where = "Where, in the part's file" if plan.set_up else "Where, in the robot's Base frame"
     return tag(
         "section",
         tag("h2", "Missed areas" if is_last(plan) else "Left after this set-up"),
-        table(("Show", "Area", "Why", "Where, in the robot's Base frame", "What helps"), rows, id="problems"),
+        table(("Show", "Area", "Why", where, "What helps"), rows, id="problems"),
     )
 
 
@@ -87,7 +88,13 @@ def _problem_row(number: int, problem: Problem, plan: Plan) -> Markup:
     button = tag("button", number, class_="pin", data_problem=number - 1, aria_label=f"Show area {number}")
     cures = ", or ".join(_CURES[cure] for cure in cures_for(problem.reason, plan)).capitalize()
     helps = cures or reason_for(problem.reason).advice
-    cells = (button, describe_figure("area_m2", problem.area)[1], problem.reason, place_of(problem), helps)
+    cells = (
+        button,
+        describe_figure("area_m2", problem.area)[1],
+        problem.reason,
+        place_of(problem, plan),
+        helps,
+    )
     return tag("tr", *(tag("td", cell) for cell in cells))
 
 

@@ -99,6 +99,10 @@ class Viewer {
     orbit.reset();
     if (!this.controls.elements.arm?.checked) return;
     const [x, y, z] = orbit.centre;
+    if (this.scene.motion.partFrame) {
+      orbit.set({ target: [0.85 * x, 0.85 * y, 0.75 * z], reach: 0.55 * Math.hypot(x, y, z) + orbit.radius, yaw: -0.2 });
+      return;
+    }
     const reach = 1.05 * Math.hypot(x, y, z) + orbit.radius;
     orbit.set({ target: [0.6 * x, 0.6 * y, z + 0.35 * reach], reach });
   }

@@ -2,6 +2,9 @@
 
 from collections.abc import Collection
 
+import numpy as np
+
+from ...geometry.frames import unit
 from ...model.findings import Problem, describe_figure
 from ...model.plan import Plan
 from ...settings import Settings
@@ -48,7 +51,12 @@ def described_figures(values: dict[str, float]) -> list[tuple[str, str]]:
 
 def facts(plan: Plan) -> tuple[str, ...]:
     """What was planned, in a few words. The size shows at once if the units were wrong."""
-    lower, upper = plan.part.mesh.bounds * 1e3
+    mesh = plan.part.mesh
+    if plan.set_up:  # its holder may tilt it, so measure it along its file's axes
+        back = np.eye(4)
+        back[:3, :3] = unit(plan.part.matrix[:3, :3].T)
+        mesh = mesh.transformed(back)
+    lower, upper = mesh.bounds * 1e3
     return (
         " × ".join(f"{side:.{int(side < 10)}f}" for side in upper - lower) + " mm",
         describe_figure("area_m2", plan.part.work_area)[1],
@@ -80,5 +88,10 @@ def routing_steps(plan: Plan) -> list[str] | None:
     return list(notes[len(notes) - round(plan.coverage.figures.get("moves", 0)) :])
 
 
-def place_of(problem: Problem) -> str:
+def place_of(problem: Problem, plan: Plan) -> str:
+    """In the Base frame, or in the part's file if the planner has mounted it."""
+    if plan.set_up:
+        return ", ".join(
+            f"{value:z.3g}" for value in np.linalg.solve(plan.part.matrix, (*problem.point, 1))[:3].round(6)
+        )
     return ", ".join(f"{value * 1e3:z.0f}" for value in problem.point) + " mm"

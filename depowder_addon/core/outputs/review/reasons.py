@@ -34,7 +34,7 @@ REASONS = {
     "not worth the detour": Reason(
         palette.AMBER, "The arm could get there, but it would take long.", (Cure.PATIENCE, Cure.SET_UP)
     ),
-    "hidden": Reason(palette.RED, "No straight jet gets there. Open it up, or clean it by hand."),
+    "hidden": Reason(palette.RED, "No straight way in was found. Open it up, or clean it by hand."),
     "out of reach": Reason(palette.VIOLET, "The arm can't reach the pose that this needs.", _MOVE),
     "no room for the arm": Reason(palette.PINK, "The arm or the tool would hit something.", _MOVE),
     "beside a protected face": Reason(
