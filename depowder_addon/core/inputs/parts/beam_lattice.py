@@ -14,6 +14,7 @@ from .polygons import checked_vertices
 # A beam is a prism. The more beams there are, the fewer sides each gets, to bound the work of joining them.
 _SIDES = ((100, 32), (1000, 16), (5000, 12), (np.inf, 8))
 _LARGEST_RADIUS = 1e9
+_SLIVER = 0.002  # of the least radius
 
 
 def lattice_mesh(lattice: Lattice, vertices: Floats, skin: Mesh, clip: Mesh | None) -> Mesh:
@@ -46,7 +47,8 @@ def lattice_mesh(lattice: Lattice, vertices: Floats, skin: Mesh, clip: Mesh | No
         solid = solid ^ border if lattice.keeps_inside else solid - border
     if len(skin.faces):
         solid += as_solid(skin, "the mesh that a lattice belongs to")
-    return as_mesh(solid)
+    # Where facets of beams and balls nearly coincide, joining leaves slivers that would pass for cracks.
+    return as_mesh(solid.as_original().simplify(_SLIVER * float(sizes.min() if len(sizes) else 0)))
 
 
 def _beams(vertices: Floats, ends: Ints, radii: Floats, domed: np.ndarray, sides: int) -> list[Manifold]:
