@@ -63,7 +63,10 @@ def _gripped(plan: Plan, cell: Cell, coupon: Coupon) -> tuple[Plan, Cell]:
     part, cell = mount(plan.part, cell, grip, settings)
     prints = grip.prints() if isinstance(grip, StemGrip) else plan.prints + grip.prints()
     prints = tuple(Body(body.name.replace("part", "coupon"), body.mesh) for body in prints)
-    return replace(plan, part=part, set_up=SetUp(1, grip.instruction), prints=prints), cell
+    instruction = (
+        "Mount the coupon by its back, with its caked face outward and its notch as the picture shows."
+    )
+    return replace(plan, part=part, set_up=SetUp(1, instruction), prints=prints), cell
 
 
 def _along(coupon: Coupon, part: Part, stripe: int, offsets: Floats) -> Floats:

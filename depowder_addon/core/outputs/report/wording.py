@@ -76,8 +76,10 @@ def plain_notes(plan: Plan) -> list[str]:
 def set_up_result(plan: Plan) -> str:
     """Its share counts what the set-ups before it cleaned."""
     figures = plan.findings.figures
-    cleaned, time = (describe_figure(name, figures[name])[1] for name in ("cleaned_pct", "cycle_time_s"))
-    return f"{cleaned} clean after {time}"
+    texts = (
+        describe_figure(name, figures[name])[1] for name in ("cleaned_pct", "cycle_time_s") if name in figures
+    )
+    return " clean after ".join(texts)  # the stripes of a calibration have only a time
 
 
 def routing_steps(plan: Plan) -> list[str] | None:
