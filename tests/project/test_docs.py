@@ -79,3 +79,11 @@ def test_every_link_leads_somewhere(file):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
+
+
+def test_the_shop_guides_settings_are_valid(tmp_path):
+    (tmp_path / "cell.toml").write_text(
+        "".join(re.findall("```toml\n(.*?)```", page("shop-cell.md"), re.DOTALL))
+    )
+    values = read_settings(tmp_path / "cell.toml")
+    assert values["jet.valve_delay"] == 0.3 and values["holder.point"] == (24, 15, 7)
