@@ -101,10 +101,6 @@ class _Survey:
             workspace,
             Survey(part, workspace.settings.jet, workspace.standoff, size, rng),
         )
-        # A general arm's solver learns from the first poses that it is asked for. No thread's may be those.
-        workspace.postures.at(
-            self._rays.points + workspace.standoff * self._rays.directions, self._rays.directions
-        )
         self._proxy = stand_in(part) if size is _ROUGH else part
         self._obstacles = [
             exact_shape(body.mesh) for body in (*workspace.cell.obstacles, *workspace.cell.walls)

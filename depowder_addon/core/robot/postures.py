@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from copy import copy
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .chain import chain_of
 from .general_kinematics import GeneralSolver
 from .kinematics import link_frames
 from .newton import converge
+from .spherical_kinematics import solve_spherical, spherical_arm
 from .ur_kinematics import solve_ur, ur_lengths, ur_origins
 
 TURN = 2 * np.pi
@@ -118,16 +120,22 @@ class Postures:
         return np.where((fewest <= most).all(axis=-1, keepdims=True), wrapped, np.nan)
 
 
+@lru_cache(maxsize=4)
 def _solver(arm: Arm) -> Solver:
+    """A closed form where one fits. An arm that is only near one, as a calibrated arm is, starts from it."""
     lengths = ur_lengths(arm.origins)
     deviation = np.abs(ur_origins(lengths) - arm.origins).max()
+    closed_form: Callable[..., Floats] = partial(solve_ur, lengths)
     if deviation > 0.05 or min(abs(lengths[1]), abs(lengths[2])) < 0.05:
-        return GeneralSolver(arm)
+        spherical, deviation = spherical_arm(arm.origins)
+        closed_form = partial(solve_spherical, spherical)
+        if deviation > 0.005:
+            return GeneralSolver(arm)
     if deviation < 1e-8:
-        return lambda goals, branch: solve_ur(lengths, goals, branch=branch)
+        return lambda goals, branch: closed_form(goals, branch=branch)
 
     def solve_calibrated(goals: Floats, branch: int | None) -> Floats:
-        joints = solve_ur(lengths, goals, slack=0.05, branch=branch)
+        joints = closed_form(goals, slack=0.05, branch=branch)
         converge(arm.origins, np.repeat(goals, joints.shape[1], axis=0), joints.reshape(-1, arm.joint_count))
         return joints
 
