@@ -53,11 +53,11 @@ class ImportPart(FileOperator):
 
 
 class ImportArm(FileOperator):
-    """Use any six-axis arm, from its URDF"""
+    """Use any six-axis arm, from its URDF or xacro"""
 
     bl_idname, bl_label = "depowder.import_arm", "Import Arm"
 
-    filter_glob: file_filter(".urdf")
+    filter_glob: file_filter(".urdf", ".xacro")
 
     @classmethod
     def why_not(cls, context: Context) -> str:
@@ -121,7 +121,7 @@ def _try_on_cell(context: Context, values: dict[str, Any]) -> None:
 
 def _draw_menu(menu: Menu, context: Context) -> None:
     menu.layout.operator(ImportPart.bl_idname, text="Depowder Part")
-    menu.layout.operator(ImportArm.bl_idname, text="Depowder Arm (.urdf)")
+    menu.layout.operator(ImportArm.bl_idname, text="Depowder Arm (.urdf, .xacro)")
     menu.layout.operator(ImportNozzle.bl_idname, text="Depowder Nozzle")
     menu.layout.operator("depowder.import_plan", text="Depowder Plan (.json)")
 

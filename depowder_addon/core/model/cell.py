@@ -40,6 +40,7 @@ class Arm:
     max_linear_speed: float = math.inf  # of the elbow, the flange and what it carries
     clamp_margin: float | None = None  # kept beyond a UR's clamp zone; None: the zone is not watched
     notes: tuple[str, ...] = ()  # what had to be assumed about it, as sentences for the user
+    joint_names: tuple[str, ...] = ()  # the URDF's; none for a preset
 
     @property
     def joint_count(self) -> int:

@@ -6,13 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ..geometry.mesh import Mesh, joined
+from ..geometry.mesh import Mesh
 from ..geometry.shapes import cylinder
 from ..model.cell import Arm, Body
 from ..runtime.errors import InputError
 from ..settings.cell import ARMS, CellSettings
-from .presets.universal import packaged_chain
-from .urdf import Shape, read_chain
+from .presets.universal import packaged_description
+from .urdf import read_description
+from .urdf.flange import settled_flange
+from .urdf.shapes import Shape
 
 _GREY = (0.62, 0.64, 0.66)
 _NO_LENGTH = 0.005  # a shorter link, as in a spherical wrist, needs no shape
@@ -46,8 +48,8 @@ def load_arm(settings: CellSettings) -> Arm:
 def visual_meshes(arm: Arm) -> list[Visual]:
     """The arm as it looks; its collision meshes where it has no others, or its URDF is gone."""
     try:
-        chain = packaged_chain(arm.source) if arm.source in ARMS else read_chain(Path(arm.source))
-        return [visual for shape in chain.visuals for visual in _painted(shape)]
+        urdf = packaged_description(arm.source) if arm.source in ARMS else read_description(Path(arm.source))
+        return [visual for shape in urdf.visuals for visual in _painted(shape)]
     except InputError:
         return [
             Visual(k, link.name, link.mesh, _GREY) for k, link in enumerate(arm.links) if link.mesh.faces.size
@@ -75,22 +77,22 @@ def _preset_arm(name: str) -> Arm:
 
 
 def _urdf_arm(path: Path) -> Arm:
-    chain = read_chain(path)
-    links = tuple(
-        Body(name, joined(shape.load() for shape in chain.collisions if shape.frame == frame))
-        for frame, name in enumerate(chain.link_names)
-    )
-    lower, upper, speeds = chain.limits.T.copy()
-    source = str(path.resolve())
-    return _shaped(
-        Arm(chain.name, source, chain.origins, chain.flange, lower, upper, speeds, np.zeros(6), links)
-    )
+    urdf = read_description(path)
+    links = tuple(Body(name, urdf.solid(frame)) for frame, name in enumerate(urdf.link_names))
+    flange, notes = settled_flange(urdf.end_name, urdf.end, urdf.origins[-1], links[-1].mesh)
+    if urdf.sweeps:
+        notes.append(f"All that {', '.join(urdf.sweeps)} can sweep while following the joints is kept clear.")
+    if urdf.frozen:
+        notes.append(f"Joints that are not the arm's are taken to stay at zero: {', '.join(urdf.frozen)}.")
+    lower, upper, speeds = urdf.limits.T.copy()
+    arm = Arm(urdf.name, str(path.resolve()), urdf.origins, flange, lower, upper, speeds, 0 * speeds, links)
+    return _shaped(replace(arm, notes=tuple(notes), joint_names=urdf.joint_names))
 
 
 def _shaped(arm: Arm) -> Arm:
     """Nothing may pass through a link unseen. Only the two ends are plain enough to be guessed."""
     ends = np.vstack([arm.origins[:, :3, 3], arm.flange[:3, 3]])
-    links, notes, last = list(arm.links), [], len(arm.origins)
+    links, notes, last = list(arm.links), list(arm.notes), len(arm.origins)
     bare = [k for k, link in enumerate(links) if not link.mesh.faces.size]
     long = [k for k in bare if np.linalg.norm(ends[k]) > _NO_LENGTH]
     if missing := [k for k in (bare if len(bare) > last // 2 else long) if 0 < k < last]:

@@ -96,6 +96,10 @@ class Collisions:
         """The same test, but the pad may touch the part."""
         return self._without([pair.may_touch for pair in self._pairs])
 
+    def among_others(self) -> "Collisions":
+        """The same test, but not of the arm against itself or its tool."""
+        return self._without([pair.other.role is Role.LINK for pair in self._pairs])
+
     def base_swing(self, home: Floats) -> tuple[float, float]:
         """The base's angles either way from home at which something stops the upper arm, however it leans."""
         upper_arm = self._without([max(p.mover.frame, p.other.frame) > _UPPER_ARM for p in self._pairs])

@@ -18,7 +18,9 @@ PAYLOADS = {"ur3e": 3.0, "ur5e": 5.0, "ur10e": 10.0}  # kg, as rated; the UR10e'
 
 @dataclass(frozen=True)
 class CellSettings(Section):
-    arm: str = setting("ur3e", "A preset arm, or a six-axis arm's URDF", choices=tuple(ARMS), path=True)
+    arm: str = setting(
+        "ur3e", "A preset arm, or a six-axis arm's URDF or xacro", choices=tuple(ARMS), path=True
+    )
     carries: str = setting(
         "nozzle", "What the arm carries; the other of the two stands still", choices=("nozzle", "part")
     )

@@ -89,6 +89,8 @@ def _fault(item: Any, face_count: int) -> str:
             return "should have one time for each line"
         case Arm() if len(item.links) != item.joint_count + 1:
             return "should have one link more than it has joints"
+        case Arm() if len(item.joint_names) not in (0, item.joint_count):
+            return "should have one name for each joint"
         case Cell() if (item.fixed_tip is None) != (item.payload is None):
             return "should have both a fixed tip and a payload, or neither"
         case Stroke() if not len(item.points):

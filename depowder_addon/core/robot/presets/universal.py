@@ -11,7 +11,7 @@ from ...geometry.mesh import Mesh
 from ...model.cell import Arm, Body
 from ...runtime.errors import InputError
 from ..ur_kinematics import ur_lengths, ur_origins
-from ..urdf import Chain, read_chain
+from ..urdf import Description, read_description
 
 _LINKS = ("base", "shoulder", "upper arm", "forearm", "wrist 1", "wrist 2", "wrist 3")
 _MESHES = ("base", "shoulder", "upperarm", "forearm", "wrist1", "wrist2", "wrist3")
@@ -34,18 +34,18 @@ def packaged_ur(name: str, degrees_a_second: tuple[float, ...]) -> Arm:
     """One that the package airo-models ships."""
     from ...inputs.parts import read_model
 
-    chain = packaged_chain(name)
+    urdf = packaged_description(name)
     # The URDF's collision shapes are rough; the vendor's meshes lie beside them, placed like the visuals.
-    placed = {shape.frame: shape for shape in chain.visuals}
+    placed = {shape.frame: shape for shape in urdf.visuals}
     meshes = [
         read_model(placed[k].folder / "collision" / f"{stem}.obj").mesh.transformed(placed[k].placement)
         for k, stem in enumerate(_MESHES)
     ]
-    return ur_arm(name, ur_lengths(chain.origins), degrees_a_second, meshes)
+    return ur_arm(name, ur_lengths(urdf.origins), degrees_a_second, meshes)
 
 
-def packaged_chain(name: str) -> Chain:
+def packaged_description(name: str) -> Description:
     package = find_spec("airo_models")  # located, not imported: only its files are needed
     if package is None or package.origin is None:
         raise InputError("The package airo-models, which holds the arm, is missing. Install Depowder again.")
-    return read_chain(Path(package.origin).parent / "arms" / name / f"{name}.urdf")
+    return read_description(Path(package.origin).parent / "arms" / name / f"{name}.urdf")

@@ -1,4 +1,6 @@
-"""The UR10e, for which no package ships meshes: the vendor's kinematics, and cylinders for its links."""
+"""The UR10e, whose meshes no light package ships: the vendor's kinematics, and cylinders for its links."""
+
+from dataclasses import replace
 
 from ...geometry.mesh import joined
 from ...geometry.shapes import cylinder
@@ -6,6 +8,10 @@ from ...model.cell import Arm
 from .universal import ur_arm
 
 _LENGTHS = (0.1807, -0.6127, -0.57155, 0.17415, 0.11985, 0.11655)
+_ROUGH = (
+    "The UR10e's links are cylinders here, and the real ones stand out by up to 15 mm. "
+    "For close work, give UR's own description as cell.arm."
+)
 
 Point = tuple[float, float, float]
 
@@ -31,4 +37,5 @@ _CYLINDERS: list[list[tuple[Point, Point, float]]] = [
 
 def build() -> Arm:
     meshes = [joined(cylinder(*shape) for shape in link) for link in _CYLINDERS]
-    return ur_arm("ur10e", _LENGTHS, degrees_a_second=(120, 120, 180, 180, 180, 180), meshes=meshes)
+    arm = ur_arm("ur10e", _LENGTHS, degrees_a_second=(120, 120, 180, 180, 180, 180), meshes=meshes)
+    return replace(arm, notes=(_ROUGH,))
