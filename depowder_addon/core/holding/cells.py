@@ -15,6 +15,8 @@ from ..robot.arms import load_arm
 from ..runtime.errors import InputError
 from ..settings import Settings
 from ..settings.jet import NozzleSettings
+from .footing import table_level
+from .home import with_home
 from .post import build_post
 
 _ENDLESS = "ur3e"  # the arm whose last joint turns without end
@@ -35,14 +37,15 @@ def build_cell(part: Part, settings: Settings, tool: Tool | None = None) -> Cell
     ):
         raise InputError("The arm stands outside the cabinet. Give cell.cabinet in the Base frame.")
     if given.carries == "nozzle":
-        return replace(
-            cell, holder=build_post(part, given.holder_width) if settings.holder.kind == "post" else None
+        post = (
+            build_post(part, given.holder_width, table_level(arm)) if settings.holder.kind == "post" else None
         )
+        return with_home(replace(cell, holder=post), part, settings)
     if tool:
         raise InputError(
             'Only a nozzle can stand still while the arm carries the part. Set cell.carries to "nozzle".'
         )
-    return _carrying(cell, settings.nozzle)
+    return with_home(_carrying(cell, settings.nozzle), part, settings)
 
 
 def _carrying(cell: Cell, nozzle: NozzleSettings) -> Cell:
@@ -79,9 +82,10 @@ def build_nozzle(settings: Settings) -> Tool:
 
 
 def build_table(arm: Arm) -> Body:
-    """A slab under z = 0, wider than the arm can reach round."""
+    """A slab under the arm's foot, wider than the arm can reach round."""
     half = float(np.linalg.norm(arm.origins[:, :3, 3], axis=1).sum()) + 0.3
-    return Body("table", box((-half, -half, -0.04), (half, half, 0)))
+    top = table_level(arm)
+    return Body("table", box((-half, -half, top - 0.04), (half, half, top)))
 
 
 def _read_in_metres(file: str, settings: Settings) -> Mesh:

@@ -16,6 +16,7 @@ from ..runtime.arrays import Bools, Floats
 from ..runtime.errors import InputError, PlanningError
 from ..settings import Settings
 from ..settings.cell import PAYLOADS
+from .footing import table_level
 from .grip import Grip
 from .grips import candidate_grips
 from .mass import part_mass
@@ -32,7 +33,7 @@ def choose_grip(
     part: Part, cell: Cell, settings: Settings, done: Bools | None, earlier: Sequence[Grip]
 ) -> Grip:
     """Of the likeliest grips, that with which the arm can work on most of what is left."""
-    height = None if cell.part_frame else float(part.mesh.bounds[0, 2])
+    height = None if cell.part_frame else float(part.mesh.bounds[0, 2]) - table_level(cell.arm)
     grips = candidate_grips(part, settings, _CANDIDATES, done, earlier, height)
     if len(grips) == 1:
         return grips[0]
@@ -86,7 +87,7 @@ def _placed(part: Part, cell: Cell, grip: Grip, settings: Settings) -> tuple[Flo
         if cell.part_frame:
             seat = link_frames(cell.arm, home)[0, -1] @ cell.arm.flange
         else:
-            seat = pose((*part.mesh.bounds.mean(axis=0)[:2], 0))
+            seat = pose((*part.mesh.bounds.mean(axis=0)[:2], table_level(cell.arm)))
         return seat @ grip.mount, replace(
             cell, home=home, holder=Body("holder", grip.holder.transformed(seat))
         )

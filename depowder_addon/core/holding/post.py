@@ -13,12 +13,12 @@ _UNDER_A_SCAN = 0.015  # a scan shows one side of a wall, and the post ends at t
 _TOUCHING = 0.001
 
 
-def build_post(part: Part, width: float) -> Body | None:
+def build_post(part: Part, width: float, table: float = 0.0) -> Body | None:
     """A square post under the middle of the part's bounding box, from the table up to the part."""
     x, y, _ = part.mesh.bounds.mean(axis=0)
     footprint = np.add((x, y), [[-width / 2], [width / 2]])
-    top = post_top(part, footprint) if width > 0 else 0.0
-    return Body("holder", box((*footprint[0], 0), (*footprint[1], top))) if top > 1e-6 else None
+    top = post_top(part, footprint) if width > 0 else table
+    return Body("holder", box((*footprint[0], table), (*footprint[1], top))) if top > table + 1e-6 else None
 
 
 def post_top(part: Part, footprint: Floats) -> float:

@@ -111,7 +111,8 @@ def follow_part(scene: Scene, planned: bool = False) -> None:
     elif lookup.carries_part(scene) or scene.depowder.settings.holder.kind != "post":
         results.show_holder(scene, None)
     else:
-        results.show_holder(scene, build_post(_outline(scene), read_values(scene)["cell.holder_width"]))
+        width, table = read_values(scene)["cell.holder_width"], scene.depowder.rig.get("table_level", 0.0)
+        results.show_holder(scene, build_post(_outline(scene), width, table))
 
 
 def restore_bodies(scene: Scene) -> None:
@@ -135,6 +136,7 @@ def show_cell(scene: Scene, cell: Cell, settings: Settings) -> None:
     )
     objects.keep_bodies(scene, "holder", [(Body("holder", objects.NOTHING), _STEEL)])
     results.show_holder(scene, cell.holder, cell)
+    arm["table_level"] = float(cell.table.mesh.bounds[1, 2]) if cell.table else 0.0
     arm["built_for"], arm["placed_for"] = _cell_key(settings), placement_key(settings)
 
 
