@@ -128,7 +128,7 @@ def test_export_writes_a_script_with_the_files_controller_settings(plan, folder,
 
 def test_an_old_plan_in_the_clamp_zone_is_warned_of_and_stopped_there(tmp_path, robot, capsys):
     write_plan(tmp_path / "plan.json", clamping_plan())
-    for kind in ("urscript", "csv"):
+    for kind in ("urscript", "csv", "ros2"):
         assert run("export", tmp_path, "--format", kind) == 0
         assert re.search(r"WARNING: At [\d.]+ s .*clamp zone.*Plan", capsys.readouterr().out)
     assert run("send", tmp_path, "--host", robot.host, "--yes") == 1

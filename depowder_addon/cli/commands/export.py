@@ -7,14 +7,14 @@ from pathlib import Path
 from ...core.runtime.errors import InputError
 from ..controller_flags import add_controller_flags, controller_settings, plan_folder
 
-_SUFFIXES = {"urscript": ".script", "csv": ".csv"}
+_SUFFIXES = {"urscript": ".script", "csv": ".csv", "ros2": "-ros2"}
 
 
 def add_parser(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "export",
-        help="Write a plan as a URScript program or a table",
-        description="Verify a plan again, and write it as a .script file for PolyScope or as CSV.",
+        help="Write a plan as a URScript program, a table or a ROS 2 bag",
+        description="Verify a plan again, and write it as a .script file for PolyScope, CSV or a bag.",
     )
     add_controller_flags(parser)
     parser.add_argument(
@@ -22,12 +22,12 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
         type=str.lower,
         choices=tuple(_SUFFIXES),
         required=True,
-        help="A program for PolyScope, or a table",
+        help="A program for PolyScope, a table, or a ROS 2 bag",
     )
     parser.add_argument(
         "--out",
         metavar="FILE",
-        help="The file, or a folder for it (default: plan.script or plan.csv, beside the plan)",
+        help="The file, or a folder for it (default: plan.script, plan.csv or plan-ros2, by the plan)",
     )
     parser.set_defaults(run=run)
 
@@ -35,6 +35,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 def run(options: argparse.Namespace) -> None:
     from ...core.controller.programming import export_program
     from ...core.outputs.plan_file import FILE_NAME, read_plan
+    from ...core.outputs.ros2_bag import is_own_bag
 
     plan = read_plan(options.plan)
     source = options.plan / FILE_NAME if options.plan.is_dir() else options.plan
@@ -42,7 +43,8 @@ def run(options: argparse.Namespace) -> None:
     out = options.out or str(plan_folder(options))
     path = Path(out)
     # A `Path` forgets the closing slash that marks a new folder.
-    if path.is_dir() or out.endswith(("/", os.sep)):
+    is_folder = path.is_dir() or out.endswith(("/", os.sep))
+    if is_folder and not (options.format == "ros2" and is_own_bag(path)):
         path /= name
     if path.resolve() == source.resolve():
         raise InputError(f"{path} is the plan itself. Choose another file.")

@@ -13,6 +13,7 @@ from ..model.plan import Plan
 from ..model.sources import require_current
 from ..model.trajectory import Trajectory
 from ..motion.verification import verify
+from ..outputs.ros2_bag import joint_names, row_speeds, write_bag
 from ..outputs.trajectory_csv import trajectory_csv
 from ..outputs.urscript import LARGEST_PROGRAM, Program
 from ..outputs.urscript.curve import STEP, Limits, Tolerance, fit_curve, trajectory_joints
@@ -23,6 +24,7 @@ from ..robot.ur_kinematics import ur_lengths, ur_origins
 from ..runtime.arrays import Floats
 from ..runtime.atomic import write_atomically
 from ..runtime.errors import InputError, VerificationError
+from ..settings.cell import ARMS
 from ..settings.controller import ControllerSettings
 from .protocol import turns_without_end
 from .route import Route, route_from
@@ -97,24 +99,51 @@ def make_program(
 def export_program(
     plan: Plan, path: Path, kind: str, settings: ControllerSettings, dry_run: bool = False
 ) -> list[str]:
-    """Write "urscript" or "csv", and return what the user should know of the file."""
+    """Write "urscript", "csv" or "ros2", and return what the user should know of the file."""
     if kind == "csv" and dry_run:
-        raise InputError("A CSV file holds the plan as it is. Only a URScript program can be a dry run.")
+        raise InputError("A CSV file holds the plan as it is. Only a program or a bag can be a dry run.")
     verified = Verified.of(plan)
     notes = warnings_of(plan)
     if kind == "csv":
         write_atomically(path, trajectory_csv(verified.trajectory, verified.cell))
         return notes
+    if kind == "ros2":
+        return notes + _export_bag(verified, path, dry_run)
     program, _ = make_program(verified, settings, dry_run=dry_run)
     text = program.for_polyscope()
     write_atomically(path, text)
-    degrees = ", ".join(f"{angle:.2f}" for angle in np.degrees(program.curve.start))
-    notes.append(f"It runs only from its start: move the joints to {degrees} degrees first.")
+    notes.append(f"It runs only from its start: {_way_to(program.curve.start)}.")
     if len(text) > LARGEST_PROGRAM:
         notes.append(
             f"At {len(text) // 1000} kB it may be too large for PolyScope. Sending has no such limit."
         )
     return notes
+
+
+def _export_bag(verified: Verified, path: Path, dry_run: bool) -> list[str]:
+    cell, trajectory = verified.cell, verified.trajectory
+    if dry_run:
+        trajectory = replace(_slowed(trajectory, DRY_PACE), valve=np.zeros_like(trajectory.valve))
+    speeds, strays = row_speeds(trajectory)
+    departure = (strays @ _levers(cell, verified.plan.part, trajectory.joints)).max(initial=0)
+    smooth = departure < verified.clearance / 2
+    write_bag(path, trajectory, joint_names(cell.arm), speeds if smooth else None)
+    notes = [f"A controller goes to its start by any way, unchecked: {_way_to(trajectory.joints[0])}."]
+    if not smooth:
+        notes.append(
+            "It has no velocities, as a spline through the rows might leave the verified path too far."
+        )
+    if not cell.arm.joint_names and cell.arm.source not in ARMS:
+        notes.append(
+            "WARNING: The plan holds no joint names, so a UR's are used. Plan again to get the URDF's."
+        )
+    if trajectory.contact.any():
+        notes.append("WARNING: The bag holds positions only. Nothing limits the pad's force on the part.")
+    return notes
+
+
+def _way_to(joints: Floats) -> str:
+    return f"move the joints to {', '.join(f'{angle:.2f}' for angle in np.degrees(joints))} degrees first"
 
 
 def warnings_of(plan: Plan) -> list[str]:
@@ -126,7 +155,7 @@ def require_universal_robot(cell: Cell) -> None:
     if np.abs(ur_origins(ur_lengths(origins)) - origins).max() > 0.05:
         raise InputError(
             f"The plan is for {cell.arm.name}, which is not a Universal Robots arm in its controller's Base "
-            "frame. Export it as CSV instead."
+            "frame. Export it as CSV or as a ROS 2 bag instead."
         )
 
 
