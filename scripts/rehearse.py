@@ -101,6 +101,7 @@ def write_record(calls: dict[str, list[list[Any]]]) -> None:
         f"{json.dumps(name)}: "
         + json.dumps({"settings": values, "kernels": [kernels.index(json.dumps(c)) for c in calls[name]]})
         for name, values in rehearsals().items()
+        if name in calls
     ]
     used = {call[0] for found in calls.values() for call in found}
     unused = sorted(set(map(core("runtime.compilation.fingerprint").relative_name, all_kernels())) - used)
@@ -137,7 +138,12 @@ def main() -> None:
             ahead.compiling_ahead(silent, values) as progress,
             core("runtime.compiled").announcing_compilation(progress),
         ):
-            calls[name] = calls_of(partial(rehearse, values, Path(folder)))
+            try:
+                calls[name] = calls_of(partial(rehearse, values, Path(folder)))
+            except core("runtime.errors").InputError as error:
+                if not name.startswith("polish-"):  # a preset may be for blasting alone
+                    raise
+                print(f"Left out: {error}")
     if options.record:
         write_record(calls)
         write_rays()

@@ -4,6 +4,7 @@ import ast
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from depowder_addon import core
@@ -32,6 +33,7 @@ def test_its_signatures_fit_the_kernels():
         assert [describe(rebuild(argument)) for argument in arguments] == arguments, CURE
 
 
+@pytest.mark.skipif(np.dtype(int) != np.int64, reason="the record is made where numpy's int has 64 bits")
 @pytest.mark.usefixtures("real_plan")
 def test_its_signatures_are_those_of_a_real_plan():
     for place in RECORDED["rehearsals"]["viewpoints"]["kernels"]:
