@@ -2,6 +2,9 @@
 
 BIN := .venv/bin
 BIN313 := .venv313/bin
+# The demo takes python3 if that will do. `make demo DEMO_PYTHON=3.12` chooses another.
+DEMO_PYTHON ?= $(or $(filter 3.11 3.12 3.13,$(basename $(word 2,$(shell python3 --version)))),3.11)
+DEMO_VENV := .venv$(filter-out 311,$(subst .,,$(DEMO_PYTHON)))
 BLENDER_LIBRARIES := libgl1 libegl1 libx11-6 libxext6 libxi6 libxrender1 libxfixes3 libxkbcommon0 libsm6
 # Blender 5.2 repeats the tests that touch Blender: all but these.
 WITHOUT_BLENDER := tests/core tests/cli tests/project
@@ -13,7 +16,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 pytest -q --numprocesses=auto --maxprocesses=4 
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help demo test lint test-3.11 test-3.13 test-install zips kernels docs format pins libraries browser
-.PHONY: warm-3.11 warm-3.13
+.PHONY: test-windows wine warm-3.11 warm-3.13
 
 # Each Python fills a cache of its own, so that neither passes on what the other has left.
 test-3.11 warm-3.11: export DEPOWDER_CACHE := $(CURDIR)/build/cache-3.11
@@ -22,10 +25,11 @@ test-3.13 warm-3.13: export DEPOWDER_CACHE := $(CURDIR)/build/cache-3.13
 help: ## List the targets
 	@awk -F':.*## ' '/^[a-z0-9.-]+:.*## / {printf "%-14s%s\n", $$1, $$2}' Makefile
 
-demo: .venv/.ready libraries ## Plan the sample part into out/demo
-	@if $(BIN)/python -c 'import bpy'; then blend=--blend; \
+demo: $(DEMO_VENV)/.ready $(if $(filter 3.12,$(DEMO_PYTHON)),,libraries) ## Plan the sample part into out/demo
+	@if [ $(DEMO_PYTHON) = 3.12 ]; then echo "Blender has no module for Python 3.12, so the demo makes no .blend file." >&2; \
+	elif $(DEMO_VENV)/bin/python -c 'import bpy'; then blend=--blend; \
 	else echo "Blender's module does not load, so the demo makes no .blend file." >&2; fi; \
-	set -x; $(BIN)/depowder demo --out out/demo $$blend
+	set -x; $(DEMO_VENV)/bin/depowder demo --out out/demo $$blend
 
 # What takes one core runs two at a time; pytest then takes them all.
 test: .venv/.ready ## Every check, as CI runs it
@@ -47,7 +51,11 @@ test-3.13: .venv313/.ready libraries warm-3.13 ## The Blender tests, on Python 3
 test-install: .venv/.ready .venv313/.ready ## Install the last commit as users do, and plan with it (slow)
 	scripts/try_install.sh $(BIN)/python $(BIN313)/python
 
-zips: .venv/.ready ## Build the Blender extension for each platform into dist/
+test-windows: .venv/.ready wine ## The core's tests and the Windows zip, in Windows' Python under Wine (slow)
+	$(BIN)/python scripts/wine_python.py 3.11 -m pytest -q --timeout=600 tests/core tests/jobs tests/cli/test_windows.py
+	ZIP_PLATFORM=windows-x64 $(BIN)/pytest -q tests/extension
+
+zips: .venv/.ready .venv313/.ready wine ## Build the Blender extension for each platform into dist/ (slow)
 	$(BIN)/python scripts/build_zips.py
 
 kernels: .venv/.ready ## Record which kernels each kind of plan calls, for compiling on all cores
@@ -75,11 +83,17 @@ warm-3.13: .venv313/.ready
 libraries:
 	@scripts/set_up_system.sh $(BLENDER_LIBRARIES)
 
+wine:
+	@scripts/set_up_system.sh wine wine64 binutils
+
 browser: libraries
 	@scripts/set_up_system.sh chromium
 
 .venv/.ready: requirements/python3.11.txt pyproject.toml
 	@scripts/set_up_python.sh 3.11 .venv && touch $@
+
+.venv312/.ready: requirements/python3.13.txt pyproject.toml
+	@scripts/set_up_python.sh 3.12 .venv312 && touch $@
 
 .venv313/.ready: requirements/python3.13.txt pyproject.toml
 	@scripts/set_up_python.sh 3.13 .venv313 && touch $@

@@ -1,22 +1,31 @@
 """Build the extension's zips, each with the wheels for one platform and one Python.
 
 python scripts/build_zips.py [--platform linux-x64] [--python 3.11] [--out dist]
+
+The Linux and Windows zips carry compiled kernels. Making those needs Linux on x86-64, and for Windows Wine.
 """
 
 import argparse
 import json
+import os
+import re
 import subprocess
 import sys
 import tempfile
 import tomllib
 import zipfile
+from collections.abc import Sequence
 from importlib.metadata import PathDistribution
 from pathlib import Path
+from platform import machine
 
+import wine_python
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from depowder_addon.core.runtime import launcher
 from depowder_addon.core.runtime.atomic import replacing
+from depowder_addon.core.runtime.compilation.store import PORTABLE, SHIPPED
 from depowder_addon.core.runtime.user_cache import cache_folder
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -49,14 +58,21 @@ PLATFORMS = {
         ["macosx_14_0_arm64"],
     ),
 }
-# The Blenders whose official builds have this Python, and the first that no longer does.
-PYTHONS = {"3.11": ("blender4.5", "5.1.0"), "3.13": ("blender5.2", None)}
-BLENDERS_OWN = {"numpy"}
+# For each Python: a label, the first Blender that the zip works in, and the first with another Python.
+# Blender 4.3 has Python 3.11 too, but a numpy that is too old for scipy.
+PYTHONS = {"3.11": ("blender4.5", "4.5.0", "5.1.0"), "3.13": ("blender5.2", "5.1.0", None)}
+# Blender has numpy. The others are solvers that cvxpy asks for and does without: we use Clarabel.
+LEFT_OUT = {"numpy", "scs", "osqp", "highspy"}
+LARGEST = 150e6  # bytes
+INSTALLED_AS = "bl_ext.user_default.depowder"
 
 
-def build_zip(platform: str, python: str, folder: Path) -> Path:
+def build_zip(
+    platform: str, python: str, folder: Path, kernels: Sequence[Path] = (), oldest: str = ""
+) -> Path:
     wheels = fetch_wheels(platform, python)
-    manifest, (label, too_new) = (PACKAGE / MANIFEST).read_text("utf-8"), PYTHONS[python]
+    manifest, (label, first, too_new) = (PACKAGE / MANIFEST).read_text("utf-8"), PYTHONS[python]
+    manifest = re.sub(r'(blender_version_min = )".*"', rf'\1"{oldest or first}"', manifest)
     added = {"platforms": [platform], "wheels": [f"./wheels/{wheel.name}" for wheel in wheels]}
     added |= {"blender_version_max": too_new} if too_new else {}
     keys = "".join(f"{key} = {json.dumps(value, indent=2)}\n" for key, value in added.items())
@@ -67,9 +83,50 @@ def build_zip(platform: str, python: str, folder: Path) -> Path:
         for file in sorted(PACKAGE.rglob("*")):
             if file.is_file() and "__pycache__" not in file.parts and file.name != MANIFEST:
                 archive.write(file, file.relative_to(PACKAGE))
+        for kernel in kernels:
+            archive.write(kernel, SHIPPED.relative_to(PACKAGE) / kernel.name, zipfile.ZIP_STORED)
         for wheel in wheels:
             archive.write(wheel, f"wheels/{wheel.name}", zipfile.ZIP_STORED)
     return path
+
+
+def compile_kernels(platform: str, python: str, cache: Path, rehearsals: Sequence[str]) -> list[Path]:
+    """Rehearse with the zip's own Python and pins, for the plainest processor that Blender runs on."""
+    arguments = [
+        "-P",
+        launcher.__file__,
+        INSTALLED_AS,
+        "rehearse",
+        *(f"--only={name}" for name in rehearsals),
+    ]
+    own = PORTABLE | {"OPENBLAS_NUM_THREADS": "1"}
+    if platform == "macos-arm64":
+        return []
+    if (sys.platform, machine()) != ("linux", "x86_64"):
+        lack = "Linux on x86-64"
+    elif platform == "windows-x64":
+        lack = wine_python.missing_tools()
+    else:
+        lack = "" if _interpreter(python).exists() else str(_interpreter(python))
+    if lack:
+        print(f"This zip gets no kernels, so its first plan will compile. They need {lack}.", file=sys.stderr)
+        return []
+    if platform == "windows-x64":
+        places = {"PYTHONPATH": ROOT / "scripts", "DEPOWDER_CACHE": cache}
+        own |= {name: wine_python.windows_path(place) for name, place in places.items()}
+        code = wine_python.run_python(python, arguments, own)
+    else:
+        own |= {"PYTHONPATH": str(ROOT / "scripts"), "DEPOWDER_CACHE": str(cache)}
+        code = subprocess.run([_interpreter(python), *arguments], env=os.environ | own).returncode
+    if code:
+        sys.exit(f"A rehearsal failed for {platform} and Python {python}.")
+    return sorted(cache.glob("kernels/*.kernel"))
+
+
+def _interpreter(python: str) -> Path:
+    if python == "{}.{}".format(*sys.version_info):
+        return Path(sys.executable)
+    return Path(sys.prefix).with_name(".venv" if python == "3.11" else ".venv313") / "bin/python"
 
 
 def fetch_wheels(platform: str, python: str) -> list[Path]:
@@ -86,7 +143,7 @@ def fetch_wheels(platform: str, python: str) -> list[Path]:
         needed = [
             requirement
             for requirement, extra in wanted
-            if canonicalize_name(requirement.name) not in BLENDERS_OWN
+            if canonicalize_name(requirement.name) not in LEFT_OUT
             and (requirement.marker is None or requirement.marker.evaluate(markers | {"extra": extra}))
         ]
         fresh = [requirement for requirement in needed if canonicalize_name(requirement.name) not in wheels]
@@ -153,11 +210,16 @@ def main() -> None:
     parser.add_argument("--platform", choices=PLATFORMS, action="append", help="default: all")
     parser.add_argument("--python", choices=PYTHONS, action="append", help="default: both")
     parser.add_argument("--out", type=Path, default=ROOT / "dist")
+    parser.add_argument("--only", action="append", default=[], help="a rehearsal's name; default: all")
     arguments = parser.parse_args()
     for python in arguments.python or PYTHONS:
         for platform in arguments.platform or PLATFORMS:
-            path = build_zip(platform, python, arguments.out)
-            print(f"{path}  {path.stat().st_size / 1e6:.0f} MB", flush=True)
+            with tempfile.TemporaryDirectory() as cache:
+                kernels = compile_kernels(platform, python, Path(cache), arguments.only)
+                path = build_zip(platform, python, arguments.out, kernels)
+            print(f"{path}  {path.stat().st_size / 1e6:.0f} MB, {len(kernels)} kernels", flush=True)
+            if path.stat().st_size > LARGEST:
+                sys.exit(f"That is over {LARGEST / 1e6:.0f} MB.")
 
 
 if __name__ == "__main__":

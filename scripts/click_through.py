@@ -54,7 +54,7 @@ def main() -> None:
     if "install" in stages:
         shutil.rmtree(folder / "user", ignore_errors=True)
         (folder / "user").mkdir()
-        archive = build_zip("linux-x64", "3.13", folder)
+        archive = build_zip("linux-x64", "3.13", folder, oldest="4.3.0")  # Debian builds 4.3 with 3.13
         blender(
             "--command", "extension", "install-file", "-r", "user_default", "-e", f"{INSIDE}/{archive.name}"
         )

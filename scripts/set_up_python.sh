@@ -38,10 +38,13 @@ fi
 
 echo "Installing the packages for Python $version into $folder"
 install() { UV_HTTP_TIMEOUT=${UV_HTTP_TIMEOUT:-180} "$uv" pip install --quiet --python "$folder/bin/python" "$@"; }
+wanted=(-r "requirements/python$version.txt")
+# Python 3.12 has no pins of its own, for it has no bpy to test with. It gets what planning needs.
+[ -f "${wanted[1]}" ] || wanted=(-c requirements/python3.13.txt setuptools --editable .)
 # pip knows of mirrors and certificates that uv isn't told about.
-install -r "requirements/python$version.txt" || {
+install "${wanted[@]}" || {
   echo "Trying again with pip" >&2
   "$folder/bin/python" -m ensurepip >/dev/null
-  "$folder/bin/python" -m pip install --quiet -r "requirements/python$version.txt"
+  "$folder/bin/python" -m pip install --quiet "${wanted[@]}"
 }
 install --no-deps --no-build-isolation --editable .

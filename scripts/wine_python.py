@@ -15,6 +15,9 @@ from pathlib import Path
 from depowder_addon.core.runtime.user_cache import cache_folder
 
 ROOT = Path(__file__).resolve().parents[1]
+# No Mono and no Gecko, which Wine would download. Microsoft's C library, for its complex numbers, and
+# never Wine's C++ runtime, which a fresh Windows lacks.
+LIBRARIES = "mscoree,mshtml=;ucrtbase=n,b;msvcp140,msvcp140_1,msvcp140_2,msvcp140_atomic_wait=n"
 # The program that is needed, and where it comes from.
 TOOLS = {
     "wine": "apt-get install --no-install-recommends wine wine64",
@@ -32,9 +35,11 @@ def windows_path(path: Path) -> str:
     return "Z:" + str(path.resolve()).replace("/", "\\")
 
 
-def run_python(version: str, arguments: Sequence[str], variables: Mapping[str, str] = {}) -> int:
+def run_python(
+    version: str, arguments: Sequence[str], variables: Mapping[str, str] = {}, home: Path | None = None
+) -> int:
     """The exit code. What Python prints, errors too, comes out on our stdout."""
-    home = _python_home(version)
+    home = home or python_home(version)
     environment = _wine_environment() | {
         "WINEPATH": f"{windows_path(home)};{windows_path(home / 'Library/bin')}",
         "PYTHONPATH": windows_path(ROOT),
@@ -56,14 +61,13 @@ def _wine_environment() -> dict[str, str]:
     unwanted = {"DISPLAY", "WAYLAND_DISPLAY", "PYTHONDONTWRITEBYTECODE", "PYTHONPYCACHEPREFIX"}
     return {key: value for key, value in os.environ.items() if key not in unwanted} | {
         "WINEPREFIX": str(cache_folder("windows") / "wine"),
-        # No Mono and no Gecko, which Wine would download. Microsoft's C library, for its complex numbers.
-        "WINEDLLOVERRIDES": "mscoree,mshtml=;ucrtbase=n,b",
+        "WINEDLLOVERRIDES": LIBRARIES,
         "WINEDEBUG": "-all",
         "LC_ALL": "C.UTF-8",
     }
 
 
-def _python_home(version: str) -> Path:
+def python_home(version: str) -> Path:
     if missing := missing_tools():
         sys.exit(f"Running Windows' Python needs {missing}.")
     folder = cache_folder("windows")

@@ -15,6 +15,7 @@ from typing import Any
 from ..core.runtime.errors import DepowderError
 from ..core.runtime.launcher import child_command, child_environment
 from . import child
+from .wheels import replaced_wheels
 
 
 class Job:
@@ -78,6 +79,7 @@ class Job:
             if log and code > 0
             else "If memory ran out, use a coarser mesh."
         )
+        advice = f"{advice} {replaced_wheels()}".strip()
         raise DepowderError(f"The background job {cause} during “{self.stage}”. {advice}")
 
     def close(self) -> None:

@@ -8,6 +8,7 @@ from bpy import props
 from bpy.types import Context, Event, Object
 
 from ..core.runtime.errors import DepowderError, InputError
+from ..jobs.wheels import blaming_other_extensions
 from ..scene.reacting import copies, watcher
 from ..scene.stored import lookup
 
@@ -35,7 +36,8 @@ class DepowderOperator(bpy.types.Operator):
         before = census()
         try:
             copies.separate(context.scene)
-            self.run(context)
+            with blaming_other_extensions():
+                self.run(context)
         except DepowderError as error:
             push_undo_if_changed(before, self.bl_label)
             return self.fail(context, error)

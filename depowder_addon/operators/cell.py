@@ -8,6 +8,7 @@ from ..scene.drawing import view
 from ..scene.stored import lookup
 from ..scene.stored.settings import write_values
 from .base import DepowderOperator, select_only
+from .warming import compile_in_background
 
 CELLS = [
     (
@@ -82,6 +83,7 @@ class SetUpCell(DepowderOperator):
             usual = Settings.of({"strategy": scene.depowder.settings.strategy}).values()
             write_values(scene, shop if self.cell == "SHOP" else {key: usual[key] for key in shop})
             clear_plan(scene)
+        compile_in_background(context.scene)
         set_up(context)
 
 

@@ -11,6 +11,7 @@ from ..scene.stored import lookup
 from ..scene.stored.settings import declarations, write_values
 from .base import FileOperator, file_filter, select_only
 from .cell import hide_startup_cube
+from .warming import compile_in_background
 
 # The core's list is behind numpy, which enabling the add-on must not wait for.
 MESH_FILES = (
@@ -41,6 +42,7 @@ class ImportPart(FileOperator):
     def run(self, context: Context) -> None:
         from ..scene.drawing.adoption import import_part, line_up
 
+        compile_in_background(context.scene)
         paths = [self.path.with_name(file.name) for file in self.files if file.name] or [self.path]
         parts = [import_part(context.scene, path, self.units) for path in paths]
         if self.options.is_invoke:

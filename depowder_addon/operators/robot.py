@@ -1,5 +1,6 @@
 """Send a plan: check, confirm, watch, stop, resume. And export it for PolyScope."""
 
+import ipaddress
 import time
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,21 @@ from .running import JobOperator
 
 
 def why_no_host(context: Context) -> str:
-    return "" if context.scene.depowder.robot.host.strip() else "Enter the robot's address first"
+    if not (host := context.scene.depowder.robot.host.strip()):
+        return "Enter the robot's address first"
+    if bpy.app.online_access or _is_local(host):
+        return ""
+    if bpy.app.online_access_override:
+        return "That address may be on the internet. Start Blender without --offline-mode"
+    return "That address may be on the internet. Allow Online Access in Preferences > System"
+
+
+def _is_local(host: str) -> bool:
+    """Blender's switch is about the internet, so it doesn't bar the shop's own network."""
+    try:
+        return not ipaddress.ip_address(host).is_global
+    except ValueError:
+        return "." not in host or host.lower().endswith(".local")
 
 
 def logs_folder() -> Path:

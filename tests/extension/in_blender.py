@@ -3,10 +3,14 @@
 import gc
 import importlib.util
 import json
+import os
 import runpy
 import sys
 import threading
 from pathlib import Path
+
+if runtime := os.environ.get("BLENDERS_RUNTIME"):
+    os.add_dll_directory(runtime)  # as blender.exe's manifest does, for this process alone
 
 import bpy
 
@@ -68,7 +72,9 @@ seen["exit codes"] = {
 }
 (folder / "far.toml").write_text(PAPER + "part.position = [2, 2, 0.1]")
 seen["exit codes"]["out of reach"] = batch(part, "--settings", folder / "far.toml", "--out", folder / "far")
+rays = importlib.import_module(f"{MODULE}.core.coverage.viewpoints.candidate_rays")
 seen["threads"] = threading.active_count()
+seen["rays"] = len(rays.pack_rays(0.28, 1.05))
 
 bpy.ops.preferences.addon_disable(module=MODULE)
 seen["disabled"] = traces()

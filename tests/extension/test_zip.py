@@ -1,9 +1,10 @@
-"""The Linux zip, built and installed where there is only bpy, plans a part through its operators."""
+"""The zip, built and installed where there is only bpy, plans a part through its operators."""
 
 import importlib.metadata
 import json
 import os
 import platform
+import runpy
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import tomllib
 import venv
 import zipfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from packaging.requirements import Requirement
@@ -20,10 +22,11 @@ from depowder_addon.core.planner import verify_plan
 from depowder_addon.core.runtime.version import VERSION
 
 ROOT = Path(__file__).parents[2]
+PLATFORM = os.environ.get("ZIP_PLATFORM", "linux-x64")  # windows-x64 runs under Wine
 PYTHON = "{}.{}".format(*sys.version_info)
 
 pytestmark = pytest.mark.skipif(
-    (sys.platform, platform.machine()) != ("linux", "x86_64"), reason="the zip that is tested is for Linux"
+    (sys.platform, platform.machine()) != ("linux", "x86_64"), reason="zips are built on Linux"
 )
 
 
@@ -37,38 +40,53 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def archive(folder):
-    options = ["--platform=linux-x64", f"--python={PYTHON}", f"--out={folder}"]
+    if built := os.environ.get("ZIP_FILE"):  # to try one of `make zips`
+        return Path(built).resolve()
+    options = [f"--platform={PLATFORM}", f"--python={PYTHON}", f"--out={folder}", "--only=viewpoints-paper"]
     subprocess.run([sys.executable, ROOT / "scripts/build_zips.py", *options], check=True)
     return next(folder.glob("*.zip"))
 
 
 @pytest.fixture(scope="module")
 def seen(archive, folder, small_part_file):
-    venv.create(folder / "bare", symlinks=True)
-    link_distribution("bpy", folder / f"bare/lib/python{PYTHON}/site-packages")
     (folder / "user").mkdir()
-    own = {"BLENDER_USER_RESOURCES": str(folder / "user"), "DEPOWDER_CACHE": str(folder / "cache")}
-    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"} | own
-    command = [
-        folder / "bare/bin/python",
-        Path(__file__).with_name("in_blender.py"),
-        archive,
-        small_part_file,
-        folder,
-    ]
-    subprocess.run(command, env=environment, cwd=folder, check=True)
+    own = {"BLENDER_USER_RESOURCES": folder / "user", "DEPOWDER_CACHE": folder / "cache"}
+    arguments = [Path(__file__).with_name("in_blender.py"), archive, small_part_file, folder]
+    (run_on_windows if PLATFORM == "windows-x64" else run_on_linux)(folder / "bare", arguments, own)
     return json.loads((folder / "seen.json").read_text())
 
 
-def link_distribution(name, site):
+def run_on_linux(bare, arguments, own):
+    venv.create(bare, symlinks=True)
+    link_distribution("bpy", sys.path, bare / f"lib/python{PYTHON}/site-packages")
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"} | own
+    subprocess.run([bare / "bin/python", *arguments], env=environment, cwd=bare.parent, check=True)
+
+
+def run_on_windows(bare, arguments, own):
+    """Laid out as Blender is, on a machine whose only C++ runtime is Blender's."""
+    wine = SimpleNamespace(**runpy.run_path(ROOT / "scripts/wine_python.py"))
+    full, home = wine.python_home(PYTHON), bare / "4.5/python/bin"
+    shutil.copytree(full, home, ignore=shutil.ignore_patterns("site-packages", "msvcp140*"))
+    for folder in bare / "blender.crt", home / "Lib/site-packages":
+        folder.mkdir()
+    for library in full.glob("msvcp140*.dll"):
+        shutil.copy(library, bare / "blender.crt")
+    link_distribution("bpy", [str(full / "Lib/site-packages")], home / "Lib/site-packages")
+    places = {"PYTHONPATH": bare, "BLENDERS_RUNTIME": bare / "blender.crt"} | own
+    variables = {name: wine.windows_path(place) for name, place in places.items()}
+    assert wine.run_python(PYTHON, list(map(wine.windows_path, arguments)), variables, home) == 0
+
+
+def link_distribution(name, sources, site):
     """An installed package and its dependencies, without downloading Blender a second time."""
-    distribution = importlib.metadata.distribution(name)
+    distribution = next(iter(importlib.metadata.distributions(name=name, path=sources)))
     for top in {file.parts[0] for file in distribution.files} - {"..", "__pycache__"}:
         if not (site / top).exists():
             (site / top).symlink_to(distribution.locate_file(top))
     for requirement in map(Requirement, distribution.requires or ()):
         if requirement.marker is None or requirement.marker.evaluate({"extra": ""}):
-            link_distribution(requirement.name, site)
+            link_distribution(requirement.name, sources, site)
 
 
 def test_blenders_own_tool_accepts_the_zip(archive):
@@ -78,7 +96,9 @@ def test_blenders_own_tool_accepts_the_zip(archive):
         manifest = tomllib.loads(opened.read("blender_manifest.toml").decode())
         wheels = [f"./{name}" for name in opened.namelist() if name.endswith(".whl")]
     assert manifest["version"] == VERSION and manifest["wheels"] == wheels
-    assert not any("/numpy-" in wheel for wheel in wheels)
+    assert not any("/numpy-" in wheel for wheel in wheels) and archive.stat().st_size <= 150e6
+    admitted = manifest["blender_version_min"], manifest.get("blender_version_max")
+    assert admitted == {"3.11": ("4.5.0", "5.1.0"), "3.13": ("5.1.0", None)}[PYTHON]
 
 
 def test_it_plans_with_nothing_but_its_own_wheels(seen, folder):
@@ -88,9 +108,12 @@ def test_it_plans_with_nothing_but_its_own_wheels(seen, folder):
     assert plans[1].findings.figures == plans[0].findings.figures
 
 
-def test_only_the_first_plan_compiles_and_says_so(seen):
-    first, *later = seen["remarks"]
-    assert "compiles" in first and later == ["", ""]
+def test_no_plan_compiles(seen, folder):
+    assert seen["remarks"] == ["", "", ""]
+
+
+def test_the_solver_that_is_left_packs_rays_for_another_jet(seen):
+    assert seen["rays"] >= 40  # plain rings hold 34
 
 
 def test_the_batch_script_exits_as_the_command_line_does(seen, folder):

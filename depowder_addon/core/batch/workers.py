@@ -1,8 +1,10 @@
 """Processes that run one task after another. One that crashes or overruns is replaced, and the rest go on."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -121,14 +123,22 @@ def _deaf_to_interrupts() -> Iterator[None]:
         yield
         return
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _set_console_deaf(True)
     try:
         yield
     finally:
+        _set_console_deaf(False)
         signal.signal(signal.SIGINT, handler)
 
 
+def _set_console_deaf(deaf: bool) -> None:
+    """On Windows a child inherits this flag, and not the signal's handler."""
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(None, deaf)
+
+
 def _serve(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows doesn't pass it on
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # if a thread other than the main one started us
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:

@@ -30,6 +30,22 @@ def child_environment() -> dict[str, str]:
     return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "PYTHONUTF8": "1"}
 
 
+def _find_cpp_runtime() -> None:
+    """numba, FCL and pygeodesic need it. Blender keeps a copy where only its own executable looks.
+
+    The system's comes first, for Blender's may be older than a wheel needs.
+    """
+    if sys.platform == "win32":
+        import ctypes
+
+        try:
+            ctypes.WinDLL("msvcp140.dll")
+        except OSError:
+            for folder in Path(sys.executable).parents:
+                if (folder / "blender.crt").is_dir():
+                    os.add_dll_directory(str(folder / "blender.crt"))
+
+
 def _load_package(name: str) -> None:
     pieces = name.split(".")
     for depth in range(1, len(pieces)):
@@ -42,5 +58,6 @@ def _load_package(name: str) -> None:
 
 
 if __name__ == "__main__":
+    _find_cpp_runtime()
     _load_package(sys.argv.pop(1))
     sys.exit(import_module(sys.argv.pop(1)).main())

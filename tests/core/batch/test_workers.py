@@ -18,7 +18,7 @@ def raising(error, progress):
 
 def crash(progress):
     progress("Finding geodesics", 0.0)
-    os.kill(os.getpid(), signal.SIGKILL)
+    os.kill(os.getpid(), getattr(signal, "SIGKILL", 9))  # on Windows, it is the exit code
 
 
 def hang(progress):
@@ -56,7 +56,7 @@ def test_errors_become_failures_and_the_same_worker_goes_on():
 def test_a_crash_costs_only_its_own_task():
     with Workers(1, 120) as workers:
         results = dict(workers.run({"before": process_number, "crash": crash, "after": process_number}))
-    assert "crashed (killed" in results["crash"].message
+    assert ("crashed (exit code 9" if os.name == "nt" else "crashed (killed") in results["crash"].message
     assert "Finding geodesics" in results["crash"].message
     assert isinstance(results["after"], int) and results["after"] != results["before"]
 

@@ -1,7 +1,6 @@
 """A stand-in for a UR controller on a loopback address, for rehearsals and for injecting faults."""
 
 import ipaddress
-import os
 import selectors
 import socket
 import time
@@ -93,8 +92,10 @@ class Simulator:
                 self._selector.register(socket.create_server((self.host, port)), selectors.EVENT_READ, kind)
             except OSError as error:
                 self._close_all()
+                # Python adds the address to the system's words. `os.strerror` doesn't know Windows' numbers.
+                reason = str(error.strerror).partition(" (while")[0].rstrip(".")
                 raise InputError(
-                    f"Can't listen on {self.host}, port {port}: {os.strerror(error.errno or 0)}. "
+                    f"Can't listen on {self.host}, port {port}: {reason}. "
                     "End the other simulator, or choose another address such as 127.0.0.2."
                 ) from error
 
