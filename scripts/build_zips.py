@@ -61,8 +61,8 @@ PLATFORMS = {
 # For each Python: a label, the first Blender that the zip works in, and the first with another Python.
 # Blender 4.3 has Python 3.11 too, but a numpy that is too old for scipy.
 PYTHONS = {"3.11": ("blender4.5", "4.5.0", "5.1.0"), "3.13": ("blender5.2", "5.1.0", None)}
-# Blender has numpy. The others are solvers that cvxpy asks for and does without: we use Clarabel.
-LEFT_OUT = {"numpy", "scs", "osqp", "highspy"}
+# Blender has numpy, and FCL needs Cython only to be built. cvxpy does without these solvers: we use Clarabel.
+LEFT_OUT = {"numpy", "cython", "scs", "osqp", "highspy", "sparsediffpy"}
 LARGEST = 150e6  # bytes
 INSTALLED_AS = "bl_ext.user_default.depowder"
 
