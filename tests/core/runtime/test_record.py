@@ -2,6 +2,8 @@
 
 import ast
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +12,7 @@ import pytest
 from depowder_addon import core
 from depowder_addon.core.runtime.compilation.ahead import RECORD, ROUTING, nearest_rehearsal
 from depowder_addon.core.runtime.compilation.claims import claim
+from depowder_addon.core.runtime.compilation.fingerprint import fingerprint
 from depowder_addon.core.runtime.compilation.signatures import describe, find, rebuild
 from depowder_addon.core.settings import PRESETS, STRATEGIES, Settings
 
@@ -57,3 +60,14 @@ def test_a_claim_has_one_holder_at_a_time(tmp_path):
         assert claim(tmp_path / "claim", patience=0.1) is None
     with claim(tmp_path / "claim") as again:
         assert again is not None
+
+
+def test_every_kernel_has_the_same_fingerprint_in_another_process():
+    """Or it would be compiled again for every plan."""
+    names = sorted({name for name, *_ in RECORDED["kernels"]})
+    program = (
+        "import sys; from depowder_addon.core.runtime.compilation import fingerprint, signatures;"
+        "print(*(fingerprint.fingerprint(signatures.find(name)) for name in sys.argv[1:]))"
+    )
+    output = subprocess.check_output([sys.executable, "-c", program, *names], text=True)
+    assert dict(zip(names, output.split(), strict=True)) == {name: fingerprint(find(name)) for name in names}

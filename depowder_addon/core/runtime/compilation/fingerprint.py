@@ -27,7 +27,7 @@ def relative_name(thing: Any) -> str:
 def _facts(value: Any, names: tuple[str, ...], seen: set[int]) -> Iterator[str]:
     """`names` are those that the code uses which refers to `value`: of a module, only they matter."""
     if hasattr(value, "py_func") and hasattr(value, "targetoptions"):
-        yield repr(sorted(value.targetoptions.items()))
+        yield repr(sorted((name, _ordered(option)) for name, option in value.targetoptions.items()))
         yield from _function_facts(value.py_func, seen)
     elif isinstance(value, FunctionType) and _is_ours(value.__module__):
         yield from _function_facts(value, seen)
@@ -51,7 +51,12 @@ def _facts(value: Any, names: tuple[str, ...], seen: set[int]) -> Iterator[str]:
     elif isinstance(value, np.ndarray):
         yield repr((value.dtype, value.shape, value.tobytes()))
     else:
-        yield f"{type(value).__name__} {value!r}"
+        yield f"{type(value).__name__} {_ordered(value)!r}"
+
+
+def _ordered(value: Any) -> Any:
+    """A set of strings has another order in each process."""
+    return sorted(value, key=repr) if isinstance(value, set | frozenset) else value
 
 
 def _function_facts(function: FunctionType, seen: set[int]) -> Iterator[str]:
