@@ -1,12 +1,11 @@
-"""Real files against the referee, one part in every format and unit, and the cost of reading.
+"""Real files by the second checker, one part in every format and unit, and the cost of reading.
 
-python -m benchmarks.files ../shared [raw] [formats] [reading] [--preset paper]
+python -m benchmarks.files [raw] [formats] [reading] [--preset paper]
 """
 
 import argparse
 import importlib.util
 import json
-import subprocess
 import sys
 import tempfile
 import time
@@ -21,11 +20,14 @@ import numpy as np
 from depowder_addon.core.geometry.mesh import Mesh
 from depowder_addon.core.inputs.parts import METRES, read_model
 from depowder_addon.core.inputs.preparation import place_model
-from depowder_addon.core.outputs.plan_file import write_plan
+from depowder_addon.core.outputs.plan_file import plan_to_json
 from depowder_addon.core.planner import load_part, plan_part
 from depowder_addon.core.runtime.errors import DepowderError
 from depowder_addon.core.settings import PRESETS, Settings
 from tests import made_meshes as made
+
+from . import checker
+from .parts import add_folder_flag, listed_parts, part_file
 
 LONGEST_SIDE = 0.12  # m
 Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
@@ -41,11 +43,11 @@ def heading(*names: str) -> None:
     row(*["---"] * len(names))
 
 
-def raw_files(shared: Path, values: dict[str, Any], scratch: Path) -> bool:
+def raw_files(folder: Path, values: dict[str, Any]) -> bool:
     """Whether every file is safe, but for the one that must be refused."""
-    heading("File", "Referee", "Cleaned %", "Referee's cleaned %", "What the summary says")
+    heading("File", "Checker", "Cleaned %", "Checker's cleaned %", "What the summary says")
     passed = True
-    for path in sorted((shared / "parts" / "raw").iterdir()):
+    for path in (part.file_in(folder) for part in listed_parts("raw")):
         model = read_model(path)
         size = np.ptp(model.mesh.bounds, axis=0).max() * METRES[model.units or "mm"]
         settings = Settings.of(values | {"part.scale": float(LONGEST_SIDE / size)})
@@ -55,9 +57,7 @@ def raw_files(shared: Path, values: dict[str, Any], scratch: Path) -> bool:
             row(path.name, "refused", "", "", error)
             passed &= path.name == "soup.stl"
             continue
-        write_plan(scratch / "plan.json", plan)
-        command = [sys.executable, shared / "referee" / "referee.py", path, scratch / "plan.json"]
-        score = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=False).stdout)
+        score = checker.score(path, json.loads(plan_to_json(plan)))
         cleaned = (f"{figures['cleaned_pct']:.1f}" for figures in (plan.findings.figures, score))
         row(path.name, "safe" if score["safe"] else "UNSAFE", *cleaned, " ".join(plan.part.notes))
         passed &= score["safe"]
@@ -131,24 +131,19 @@ def measure(warm_up: Path, path: Path) -> tuple[str, str, int]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("shared", type=Path, help="the folder with parts/ and referee/")
+    add_folder_flag(parser)
     parser.add_argument("tables", nargs="*", default=["reading", "raw", "formats"])
     parser.add_argument("--preset", choices=tuple(PRESETS))
-    parser.add_argument("--part", default="bracket", help="the part of parts/bench to save in each format")
+    parser.add_argument("--part", default="bracket", help="the bench part to save in each format")
     options = parser.parse_args()
-    if not (options.shared / "parts").is_dir():
-        print(f"Skipped: {options.shared / 'parts'} is absent.")
-        return 0
     values, passed = PRESETS.get(options.preset, {}), True
     with tempfile.TemporaryDirectory() as folder:
         if "reading" in options.tables:
             reading(Path(folder))
         if "raw" in options.tables:
-            passed &= raw_files(options.shared, values, Path(folder))
+            passed &= raw_files(options.folder, values)
         if "formats" in options.tables:
-            passed &= formats(
-                options.shared / "parts" / "bench" / f"{options.part}.ply", values, Path(folder)
-            )
+            passed &= formats(part_file(f"bench/{options.part}.ply", options.folder), values, Path(folder))
     return 0 if passed else 1
 
 

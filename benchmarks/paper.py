@@ -1,6 +1,6 @@
 """Do and Pham's Table I and figures 3 and 4: python benchmarks/paper.py PARTS [--plot FILE.png]
 
-PARTS holds bunny.ply, horse.ply and armadillo.ply. docs/benchmarks/viewpoints.md defines the figures.
+PARTS holds bunny.ply, horse.ply and armadillo.ply. docs/benchmarks/tool-paths.md defines the figures.
 """
 
 import argparse

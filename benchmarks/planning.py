@@ -1,177 +1,131 @@
-"""Whole plans, scored by the referee and timed: python benchmarks/planning.py SHARED [TABLE ...]
+"""Whole plans, scored by the second checker: python -m benchmarks.planning [TABLE ...] [--only PART ...]
 
-SHARED holds parts/bench and referee. The last table needs `pip install pyacvd elkai`.
+It makes one plan at a time, and prints each row as it ends. It exits with 1 if a plan fails, or is not safe
+and runnable.
 """
 
 import argparse
 import json
-import os
-import subprocess
+import statistics
 import sys
-import tempfile
-import time
-from collections import defaultdict
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
-import numpy as np
-import trimesh
-from stages import clustering_table, tour_table
+from depowder_addon.cli.setting_flags import add_setting_flags, chosen_settings
+from depowder_addon.core import DepowderError, Settings, load_part, plan_set_ups
+from depowder_addon.core.outputs.plan_file import plan_to_json
 
-from depowder_addon.core.outputs.plan_file import read_plan
-from depowder_addon.core.planner import load_part, plan_part
-from depowder_addon.core.robot.kinematics import dexterity
-from depowder_addon.core.settings import PRESETS, Settings
-
-# The share of each part that some free pose can strike in the reference cell, from the referee's README.
-CEILINGS = {
-    "bunny": 88.7,
-    "horse": 92.4,
-    "armadillo": 95.4,
-    "rocker_arm": 97.7,
-    "fandisk": 84.8,
-    "bracket": 70.5,
-}
-MODES = {
-    "default": [],
-    "paper": ["--preset", "paper"],
-    "placed": ["--place", "auto"],
-    "no robot": ["--no-robot"],
-}
-NEAR_SINGULAR = 0.02
+from .checker import score
+from .parts import ListedPart, add_folder_flag, listed_parts
 
 
 @dataclass(frozen=True)
-class Run:
-    part: Path
-    plan: Path
-    seconds: float
-    mebibytes: float
+class Table:
+    flags: str
+    groups: tuple[str, ...]
 
 
-def run(part: Path, flags: list[str], scratch: Path, cache: Path | None = None) -> Run:
-    """The command as a user runs it, in a process of its own."""
-    folder, started = Path(tempfile.mkdtemp(dir=scratch)), time.perf_counter()
-    command = [sys.executable, "-m", "depowder_addon", "plan", str(part), "--out", str(folder), *flags]
-    environment = os.environ | ({"DEPOWDER_CACHE": str(cache)} if cache else {})
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=environment)
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise SystemExit(f"This failed: {' '.join(command)}")
-    return Run(part, folder / "plan.json", time.perf_counter() - started, usage.ru_maxrss / 1024)
+@dataclass(frozen=True)
+class Column:
+    title: str
+    digits: int
+    worst: Callable[[list[float]], float]
 
 
-def scored(shared: Path, runs: list[Run]) -> list[dict[str, float]]:
-    def score(done: Run) -> dict[str, float]:
-        command = [sys.executable, shared / "referee" / "referee.py", done.part, done.plan]
-        return json.loads(subprocess.run(command, capture_output=True, check=False).stdout)
-
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        return list(pool.map(score, runs))
-
-
-def quality(shared: Path, scratch: Path) -> Iterator[str]:
-    parts = [shared / "parts" / "bench" / f"{name}.ply" for name in CEILINGS]
-    yield (
-        "| Part | Settings | Safe | Cleaned % | Our figure | Of ceiling % | Cycle s | Cycle / floor "
-        "| Near singular % | Planned in s |"
-    )
-    yield "| --- " * 10 + "|"
-    (scratch / "hasty.toml").write_text("[motion]\npatience = 3\n")
-    modes = MODES | {"patience 3": ["--settings", str(scratch / "hasty.toml")]}
-    for mode in ("default", "paper", "placed", "patience 3"):
-        runs = [run(part, modes[mode], scratch) for part in parts]
-        for done, score in zip(runs, scored(shared, runs), strict=True):
-            plan = read_plan(done.plan)
-            working = np.diff(plan.trajectory.time) * plan.trajectory.valve[:-1]
-            near = np.average(
-                dexterity(plan.cell.arm, plan.trajectory.joints[:-1]) < NEAR_SINGULAR, weights=working
-            )
-            share = "" if mode == "placed" else f"{100 * score['cleaned_pct'] / CEILINGS[done.part.stem]:.1f}"
-            yield (
-                f"| {done.part.stem} | {mode} | {'yes' if score['safe'] else 'NO'} | "
-                f"{score['cleaned_pct']:.1f} | {plan.findings.figures['cleaned_pct']:.1f} | {share} "
-                f"| {score['cycle_s']:.0f} | {score['cycle_vs_floor']:.2f} | {100 * near:.0f} "
-                f"| {done.seconds:.1f} |"
-            )
+TABLES = {
+    "shop": Table("--preset shop", ("printed", "bench")),
+    "default": Table("", ("printed", "bench")),
+    "paper": Table("--preset paper", ("printed", "bench")),
+    "jaws": Table("--preset shop --holder jaws --set-ups 2", ("printed",)),
+    "sweep": Table("--strategy sweep", ("bench",)),
+    "placed": Table("--place auto", ("bench",)),
+}
+VERDICTS = ("safe", "runnable")
+COLUMNS = {
+    "cleaned_pct": Column("Cleaned %", 1, min),
+    "own_cleaned_pct": Column("Our figure", 1, min),
+    "cleaned_of_exposed_pct": Column("Of exposed %", 1, min),
+    "cycle_s": Column("Cycle s", 0, max),
+    "cycle_vs_floor": Column("× floor", 2, max),
+    "wear_p99": Column("Wear", 1, max),
+    "reversals_per_s": Column("Reversals /s", 1, max),
+    "jet_on_arm_s": Column("Jet on arm s", 1, max),
+    "holder_gap_mm": Column("Holder gap mm", 1, max),
+}
 
 
-def coverage(shared: Path, scratch: Path) -> Iterator[str]:
-    runs = [run(shared / "parts" / "bench" / f"{name}.ply", MODES["no robot"], scratch) for name in CEILINGS]
-    yield "| Part | Covered % | Overlap % | Viewpoint ratio |\n| --- | --- | --- | --- |"
-    for done, score in zip(runs, scored(shared, runs), strict=True):
-        shares = f"{score['covered_pct']:.1f} | {score['overlap_pct']:.1f}"
-        yield f"| {done.part.stem} | {shares} | {score['viewpoint_ratio']:.3f} |"
+def settings_of(table: Table) -> Settings:
+    parser = argparse.ArgumentParser()
+    add_setting_flags(parser)
+    return chosen_settings(parser.parse_args(table.flags.split()))
 
 
-def subdivide_twice(source: Path, target: Path) -> None:
-    trimesh.load_mesh(source).subdivide().subdivide().export(target)
+def measure(file: Path, settings: Settings) -> dict:
+    plans = plan_set_ups(load_part(file, settings), settings)
+    figures = score(file, *(json.loads(plan_to_json(plan)) for plan in plans), shop=settings.cell.enclosed)
+    return figures | {"own_cleaned_pct": plans[-1].findings.figures["cleaned_pct"]}
 
 
-def speed(shared: Path, scratch: Path) -> Iterator[str]:
-    bunny, dense, small = (
-        shared / "parts" / "bench" / "bunny.ply",
-        scratch / "dense.ply",
-        scratch / "small.toml",
-    )
-    with ProcessPoolExecutor(1) as apart:  # a child's peak memory starts from its parent's
-        apart.submit(subdivide_twice, bunny, dense).result()
-    small.write_text(f"[jet]\nspot_radius = {Settings().jet.spot_radius / 10**0.5}\n")
-    cases = {
-        "default": (bunny, [], 5),
-        "`--preset paper`": (bunny, MODES["paper"], 5),
-        "`--place auto`": (bunny, MODES["placed"], 1),
-        "1.1 million triangles": (dense, [], 1),
-        "ten times the viewpoints": (bunny, ["--settings", str(small)], 1),
-    }
-    yield "| The bunny | Seconds | Peak MiB |\n| --- | --- | --- |"
-    for name, (part, flags, repeats) in cases.items():
-        runs = sorted((run(part, flags, scratch) for _ in range(repeats)), key=lambda done: done.seconds)
-        yield f"| {name} | {runs[repeats // 2].seconds:.1f} | {runs[repeats // 2].mebibytes:.0f} |"
-    first = run(bunny, [], scratch, cache=scratch / "empty")
-    yield f"| first run, with compilation | {first.seconds:.1f} | {first.mebibytes:.0f} |"
+def row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def stages(shared: Path, scratch: Path) -> Iterator[str]:
-    def timed(settings: Settings) -> dict[str, float]:
-        marks = [("Reading the part", time.perf_counter())]
-        part = load_part(shared / "parts" / "bench" / "bunny.ply", settings)
-        plan_part(part, settings, progress=lambda stage, _: marks.append((stage, time.perf_counter())))
-        seconds: dict[str, float] = defaultdict(float)
-        for (stage, start), (_, end) in zip(marks, [*marks[1:], ("", time.perf_counter())], strict=True):
-            seconds[stage] += end - start
-        return seconds
-
-    timed(Settings())  # loads the compiled code
-    columns = [timed(Settings()), timed(Settings.of(PRESETS["paper"]))]
-    yield "| Stage | Default s | Paper s |\n| --- | --- | --- |"
-    for stage in columns[0] | columns[1]:
-        yield f"| {stage} | " + " | ".join(f"{c[stage]:.2f}" if stage in c else "" for c in columns) + " |"
+def numbers(figures: dict) -> list[str]:
+    return [
+        "" if figures[key] is None else f"{figures[key]:.{column.digits}f}" for key, column in COLUMNS.items()
+    ]
 
 
-def others(shared: Path, scratch: Path) -> Iterator[str]:
-    parts = [load_part(shared / "parts" / "bench" / f"{name}.ply", Settings()) for name in CEILINGS]
-    yield clustering_table(parts) + "\n\n" + tour_table(parts)
+def summarise(group: str, scores: list[dict]) -> None:
+    values = {key: [one[key] for one in scores if one[key] is not None] or [float("nan")] for key in COLUMNS}
+    counts = (f"{sum(one[key] for one in scores)} of {len(scores)}" for key in VERDICTS)
+    row(f"**Median, {group}**", *counts, *numbers({key: statistics.median(values[key]) for key in COLUMNS}))
+    row(f"**Worst, {group}**", "", "", *numbers({key: COLUMNS[key].worst(values[key]) for key in COLUMNS}))
 
 
-def main() -> None:
-    tables = {table.__name__: table for table in (quality, coverage, speed, stages, others)}
+def print_table(table: Table, parts: list[ListedPart], folder: Path) -> bool:
+    """Whether every part has a safe and runnable plan."""
+    titles = ["Part", *map(str.capitalize, VERDICTS), *(column.title for column in COLUMNS.values())]
+    print(f"\n`depowder plan PART {table.flags}".rstrip() + "`\n")
+    row(*titles)
+    row(*["---"] * len(titles))
+    passed = True
+    for group, members in groupby(parts, lambda part: part.file.parent.name):
+        scores = []
+        for part in members:
+            try:
+                scores.append(figures := measure(part.file_in(folder), settings_of(table)))
+            except DepowderError as error:
+                row(part.file.stem, f"no plan: {error}")
+                passed = False
+                continue
+            row(part.file.stem, *("yes" if figures[key] else "NO" for key in VERDICTS), *numbers(figures))
+            passed &= all(figures[key] for key in VERDICTS)
+        if len(scores) > 1:
+            summarise(group, scores)
+    return passed
+
+
+def main(arguments: list[str] | None = None) -> int:
+    names = ["printed", "bench", *(part.file.stem for part in listed_parts("printed", "bench"))]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("shared", type=Path)
-    parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(tables))
-    arguments = parser.parse_args()
-    if not (arguments.shared / "referee").is_dir():
-        print(f"Skipped: {arguments.shared} does not hold the referee and the parts.")
-        return
-    with tempfile.TemporaryDirectory() as scratch:
-        run(arguments.shared / "parts" / "bench" / "bracket.ply", [], Path(scratch))  # compiles, if need be
-        for name in arguments.tables or tables:
-            for line in tables[name](arguments.shared, Path(scratch)):
-                print(line, flush=True)
-            print()
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"{', '.join(TABLES)} (default: all)")
+    parser.add_argument("--only", nargs="+", choices=names, metavar="PART", help=", ".join(names))
+    add_folder_flag(parser)
+    options = parser.parse_args(arguments)
+    if unknown := set(options.tables) - set(TABLES):
+        parser.error(f"there is no table {min(unknown)!r}; choose from {', '.join(TABLES)}")
+    passed = True
+    for table in map(TABLES.get, options.tables or TABLES):
+        parts = listed_parts(*table.groups)
+        if options.only:
+            every = listed_parts("printed", "bench")
+            parts = [part for part in every if {part.file.stem, part.file.parent.name} & set(options.only)]
+        passed &= print_table(table, parts, options.folder)
+    return 0 if passed else 1
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

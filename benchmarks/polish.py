@@ -1,6 +1,6 @@
 """The polish strategy's figures, as the tables of docs/benchmarks/polish.md.
 
-python -m benchmarks.polish [SCANS]    SCANS is a folder of real scans, such as ../shared/parts/scans
+python -m benchmarks.polish [SCANS]    SCANS is a folder of real scans
 """
 
 import argparse

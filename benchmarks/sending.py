@@ -1,6 +1,6 @@
 """Run a part's plan on the simulator both ways, and time the end of a run after each fault.
 
-python -m benchmarks.sending ../shared/parts/bench/bunny.ply
+python -m benchmarks.sending PART
 
 It prints the tables of docs/benchmarks/sending.md. The simulator runs in real time.
 """

@@ -1,13 +1,12 @@
-"""The viewpoint strategy by itself: python benchmarks/stages.py PARTS
+"""The viewpoint strategy by itself: python -m benchmarks.stages
 
-planning.py prints the other tables, which set pyacvd and LKH beside the stages that they do.
+The tables that set pyacvd and LKH beside it need `pip install pyacvd elkai`.
 """
 
 import argparse
 import time
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
-from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
@@ -19,16 +18,16 @@ from depowder_addon.core.coverage.viewpoints.jets import Jets
 from depowder_addon.core.coverage.viewpoints.ordering import tour_costs
 from depowder_addon.core.geometry.geodesics import Geodesics
 from depowder_addon.core.geometry.tour import open_tour
-from depowder_addon.core.holding.cells import build_cell
 from depowder_addon.core.inputs.preparation import read_part
 from depowder_addon.core.model.part import Part
 from depowder_addon.core.model.toolpath import reach_anywhere
-from depowder_addon.core.motion.workspace import Workspace
 from depowder_addon.core.runtime.arrays import Floats, Ints
 from depowder_addon.core.runtime.progress import silent
 from depowder_addon.core.settings import PRESETS, Settings
 from depowder_addon.core.tools.jet import spot_of
 from depowder_addon.core.tools.target import build_target
+
+from .parts import add_folder_flag, listed_parts
 
 Result = TypeVar("Result")
 
@@ -36,8 +35,6 @@ PAPER = Settings.of(PRESETS["paper"])
 MODES = {
     "paper, no robot": PAPER.changed({"robot": False}),
     "default, no robot": Settings(robot=False),
-    "paper": PAPER,
-    "default": Settings(),
 }
 
 
@@ -45,15 +42,12 @@ def strategy_table(parts: Sequence[Part]) -> str:
     """The whole strategy, from the prepared part to the tool path."""
 
     def measure(part: Part, settings: Settings) -> tuple[object, ...]:
-        reach = (
-            Workspace(build_cell(part, settings), part, settings).reach if settings.robot else reach_anywhere
-        )
-        (_, findings), seconds = _timed(lambda: STRATEGY.cover(part, settings, reach, silent))
+        (_, findings), seconds = _timed(lambda: STRATEGY.cover(part, settings, reach_anywhere, silent))
         figures = findings.figures
         shares = (f"{figures[name]:.1f}" for name in ("covered_pct", "overlap_pct"))
         return figures["viewpoints"] - figures["unreachable"], figures["unreachable"], *shares, seconds
 
-    for settings in PAPER, Settings():
+    for settings in MODES.values():
         measure(parts[0], settings)  # loads the compiled code
     rows = [(part.name, mode, *measure(part, settings)) for part in parts for mode, settings in MODES.items()]
     return _table(("Part", "Settings", "Usable", "Unreachable", "Covered %", "Overlap %", "Seconds"), rows)
@@ -132,12 +126,11 @@ def _table(titles: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", type=Path, help="a folder of PLY files in millimetres")
-    folder = parser.parse_args().parts
-    if not (parts := [read_part(file, PAPER) for file in sorted(folder.glob("*.ply"))]):
-        print(f"Skipped: {folder} holds no parts.")
-        return
-    print(strategy_table(parts))
+    add_folder_flag(parser)
+    folder = parser.parse_args().folder
+    parts = [read_part(part.file_in(folder), PAPER) for part in listed_parts("bench")]
+    for table in strategy_table, clustering_table, tour_table:
+        print(table(parts), end="\n\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,7 @@
-"""The referee on sweeps and plane slices: python benchmarks/sweep.py SHARED [--robot] [NAME ...]"""
+"""Sweeps beside plane slices, by the second checker: python -m benchmarks.sweep [NAME ...]"""
 
 import argparse
-import importlib.util
 import json
-import tempfile
 import time
 from pathlib import Path
 
@@ -17,12 +15,16 @@ from depowder_addon.core.coverage.sweep.sweeping import lay_ground, pass_spacing
 from depowder_addon.core.inputs.parts import read_model
 from depowder_addon.core.model.part import Part
 from depowder_addon.core.model.toolpath import reach_anywhere
-from depowder_addon.core.outputs.plan_file import write_plan
+from depowder_addon.core.outputs.plan_file import plan_to_json
 from depowder_addon.core.planner import load_part, plan_part
 from depowder_addon.core.settings import Settings
 
+from .checker import score
+from .parts import add_folder_flag, part_file
+
 SIZE = 150  # mm, the longest side of a part that comes in no unit
 RAW = ["torus.STL", "wavy_mesh_with_hole.ply", "3holes.off", "fertility.off"]
+SWEEP = {"strategy": "sweep", "robot": False}
 BENCH = ["bunny.ply", "horse.ply", "armadillo.ply", "rocker_arm.ply", "fandisk.ply", "bracket.ply"]
 
 
@@ -47,8 +49,8 @@ def plane_slices(part: Part, settings: Settings) -> list[list[dict]]:
     return options
 
 
-def measure(referee, path: Path, robot: bool) -> list[str]:
-    values = {"strategy": "sweep", "robot": robot}
+def measure(path: Path) -> list[str]:
+    values = dict(SWEEP)
     if path.name in RAW:
         values |= {
             "part.units": "mm",
@@ -59,40 +61,24 @@ def measure(referee, path: Path, robot: bool) -> list[str]:
     start = time.process_time()
     plan = plan_part(part, settings)
     seconds = f"{time.process_time() - start:.1f}"
-    with tempfile.TemporaryDirectory() as folder:
-        write_plan(Path(folder) / "plan.json", plan)
-        stored = json.loads((Path(folder) / "plan.json").read_text(encoding="utf-8"))
-    score, figures = referee.score(path, stored), plan.findings.figures
-    if robot:
-        shares = figures["strokes_followed_pct"], score["cleaned_pct"]
-        safe = "yes" if score["safe"] else "NO"
-        return [safe, *(f"{share:.1f}" for share in shares), f"{score['cycle_s']:.0f}", seconds]
-    sliced = (referee.score(path, stored | {"strokes": strokes}) for strokes in plane_slices(part, settings))
+    stored, figures = json.loads(plan_to_json(plan)), plan.findings.figures
+    sliced = (score(path, stored | {"strokes": strokes}) for strokes in plane_slices(part, settings))
     best = max(sliced, key=lambda one: one["swept_pct"])
     counts = [f"{figures[name]:.0f}" for name in ("zeros", "cells", "passes")]
-    return [*counts, *_coverage(score), seconds, *_coverage(best)]
+    return [*counts, *_coverage(score(path, stored)), seconds, *_coverage(best)]
 
 
-def _coverage(score: dict) -> list[str]:
-    return [f"{score['swept_pct']:.1f}", f"{score['length_ratio']:.2f}"]
+def _coverage(figures: dict) -> list[str]:
+    return [f"{figures['swept_pct']:.1f}", f"{figures['length_ratio']:.2f}"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("shared", type=Path, help="the folder that holds parts/ and referee/")
     parser.add_argument("names", nargs="*", help="only the parts whose names start so")
-    parser.add_argument("--robot", action="store_true", help="plan and score the arm's motion too")
+    add_folder_flag(parser)
     arguments = parser.parse_intermixed_args()
-    if not (source := arguments.shared / "referee" / "referee.py").is_file():
-        raise SystemExit(f"Skipped: {source} is absent.")
-    spec = importlib.util.spec_from_file_location("referee", source)
-    referee = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(referee)
-
-    warm = Settings.of(
-        {"strategy": "sweep", "robot": arguments.robot}
-    )  # so that no part pays for loading code
-    plan_part(load_part(arguments.shared / "parts" / "raw" / "20mm-xyz-cube.stl", warm), warm)
+    warm = Settings.of(SWEEP)  # so that no part pays for loading code
+    plan_part(load_part(part_file("raw/20mm-xyz-cube.stl", arguments.folder), warm), warm)
     heads = [
         "Zeros",
         "Cells",
@@ -103,12 +89,11 @@ def main() -> None:
         "Sliced: swept %",
         "Sliced: ratio",
     ]
-    heads = ["Safe", "Strokes followed %", "Cleaned %", "Cycle s", "CPU s"] if arguments.robot else heads
     print("| Part |", " | ".join(heads), "|\n|" + " --- |" * (len(heads) + 1))
     for name in RAW + BENCH:
         if name.startswith(tuple(arguments.names) or ""):
-            path = arguments.shared / "parts" / ("raw" if name in RAW else "bench") / name
-            print(f"| {path.stem} |", " | ".join(measure(referee, path, arguments.robot)), "|", flush=True)
+            path = part_file(f"{'raw' if name in RAW else 'bench'}/{name}", arguments.folder)
+            print(f"| {path.stem} |", " | ".join(measure(path)), "|", flush=True)
 
 
 if __name__ == "__main__":
