@@ -15,7 +15,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 pytest -q --numprocesses=auto --maxprocesses=4 
 # The first run writes the bytecode of what it imports. Without that, each process would lose seconds.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test lint test-3.11 test-3.13 test-install zips kernels docs format pins libraries browser
+.PHONY: help demo benchmark test lint test-3.11 test-3.13 test-install zips kernels docs format pins libraries browser
 .PHONY: test-windows wine warm-3.11 warm-3.13
 
 # Each Python fills a cache of its own, so that neither passes on what the other has left.
@@ -25,11 +25,15 @@ test-3.13 warm-3.13: export DEPOWDER_CACHE := $(CURDIR)/build/cache-3.13
 help: ## List the targets
 	@awk -F':.*## ' '/^[a-z0-9.-]+:.*## / {printf "%-14s%s\n", $$1, $$2}' Makefile
 
-demo: $(DEMO_VENV)/.ready $(if $(filter 3.12,$(DEMO_PYTHON)),,libraries) ## Plan the sample part into out/demo
+demo: $(DEMO_VENV)/.ready $(if $(filter 3.12,$(DEMO_PYTHON)),,libraries) ## Plan the sample part in the shop cell, into out/demo
 	@if [ $(DEMO_PYTHON) = 3.12 ]; then echo "Blender has no module for Python 3.12, so the demo makes no .blend file." >&2; \
 	elif $(DEMO_VENV)/bin/python -c 'import bpy'; then blend=--blend; \
 	else echo "Blender's module does not load, so the demo makes no .blend file." >&2; fi; \
-	set -x; $(DEMO_VENV)/bin/depowder demo --out out/demo $$blend
+	set -x; $(DEMO_VENV)/bin/depowder demo --preset shop --out out/demo $$blend
+
+# make benchmark PARTS=folder TABLES="shop paper" ONLY="leg wrist"
+benchmark: .venv/.ready ## Plan the benchmark parts and score them; downloads them unless PARTS is given (slow)
+	$(BIN)/python -m benchmarks.planning $(TABLES) $(if $(PARTS),--folder "$(PARTS)") $(if $(ONLY),--only $(ONLY))
 
 # What takes one core runs two at a time; pytest then takes them all.
 test: .venv/.ready ## Every check, as CI runs it

@@ -1,3 +1,4 @@
+import ast
 import json
 import re
 import runpy
@@ -7,9 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from depowder_addon import core
 from depowder_addon.cli import main
 from depowder_addon.core.inputs.settings_file import read_settings
 from depowder_addon.core.outputs.plan_file import plan_to_json, read_plan, write_plan
+from depowder_addon.core.runtime.version import VERSION
 from tests.made_plans import made_plan
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -65,12 +68,32 @@ def test_the_plan_formats_examples_run(tmp_path, monkeypatch):
 def test_the_python_example_runs(small_part_file, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(small_part_file, "part.stl")
-    exec(re.search("```python\n(.*?)```", page("architecture.md"), re.DOTALL)[1], {})
-    assert read_plan("plan.json").settings.jet.exposure == 0.15
+    exec(re.search("```python\n(.*?)```", page("python.md"), re.DOTALL)[1], {})
+    assert read_plan("set-up-1.json").settings.jet.exposure == 0.15
+
+
+def test_every_public_name_is_documented():
+    assert set(core.__all__) <= set(re.findall(r"`(\w+)", page("python.md")))
+
+
+def test_the_messages_to_look_up_are_the_products():
+    texts = [
+        node.value
+        for file in ROOT.glob("depowder_addon/**/*.py")
+        for node in ast.walk(ast.parse(file.read_text("utf-8")))
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+    ]
+    quoted = re.findall(r'"(.+?)"', " ".join(re.findall(r'^\| (".*?) \|', page("troubleshooting.md"), re.M)))
+    assert len(quoted) > 20
+    assert [words for words in quoted if not any(words in text for text in texts)] == []
+
+
+def test_the_changelog_starts_with_this_release():
+    assert re.search("^## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"), re.MULTILINE)[1] == VERSION
 
 
 @pytest.mark.parametrize(
-    "file", [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))], ids=lambda f: f.name
+    "file", sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]), ids=lambda f: f.name
 )
 def test_every_link_leads_somewhere(file):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", file.read_text("utf-8")):
