@@ -1,9 +1,11 @@
 """FCL as a judge of configurations. It has its own kinematics and its own list of pairs."""
 
 from itertools import combinations, product
+from types import SimpleNamespace
 
 import fcl
 import numpy as np
+from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
 
 
@@ -23,16 +25,28 @@ class Judge:
         self._arm, last = cell.arm, len(cell.home)
         links = [(link.name, k, link.mesh) for k, link in enumerate(cell.arm.links) if len(link.mesh.faces)]
         tools = [
-            (b.name, last, b.mesh.transformed(cell.arm.flange)) for b in (cell.tool.body, cell.tool.pad) if b
+            (body.name, last, body.mesh.transformed(cell.arm.flange))
+            for body in (cell.tool.body, cell.tool.pad)
+            if body
         ]
         work = [("part", 0, part.mesh), *([("holder", 0, cell.holder.mesh)] if cell.holder else [])]
         room = [(body.name, 0, body.mesh) for body in (cell.table, *cell.obstacles) if body]
+        if cell.cabinet is not None:  # as a skin, which the arm must not start beyond
+            sides = np.where(np.indices((2, 2, 2)).reshape(3, -1).T, cell.cabinet[1], cell.cabinet[0])
+            room.append(("cabinet", 0, SimpleNamespace(vertices=sides, faces=ConvexHull(sides).simplices)))
+        carried, standing = tools, work
+        if cell.fixed_tip is not None:
+            onto_flange = np.linalg.inv(frames_of(cell.arm, cell.home)[-1])
+            carried = [(name, last, mesh.transformed(onto_flange)) for name, _, mesh in work]
+            standing = [
+                ("nozzle", 0, cell.tool.body.mesh.transformed(cell.fixed_tip @ np.linalg.inv(cell.tool.tip)))
+            ]
         pairs = [(b, a) for a, b in combinations(links, 2) if b[1] > a[1] + 1]
-        pairs += [(tool, link) for tool, link in product(tools, links) if link[1] < last]
-        pairs += product(links + tools, work)
-        pairs += [(body, still) for body, still in product(links + tools, room) if body[1] > 0]
+        pairs += [(body, link) for body, link in product(carried, links) if link[1] < last]
+        pairs += product(links + carried, standing)
+        pairs += [(body, still) for body, still in product(links + carried, room) if body[1] > 0]
         self._pairs = pairs
-        self._bodies = {id(body): _object(body[2]) for body in links + tools + work + room}
+        self._bodies = {id(body): _object(body[2]) for body in links + carried + standing + room}
 
     def gaps(self, joints):
         """{(name, name): metres} in one configuration."""

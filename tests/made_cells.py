@@ -5,10 +5,11 @@ import numpy as np
 from depowder_addon.core.geometry.mesh import Mesh
 from depowder_addon.core.geometry.shapes import box
 from depowder_addon.core.holding.cells import build_cell
+from depowder_addon.core.holding.mounting import choose_grip, mount
 from depowder_addon.core.model.part import Part
 from depowder_addon.core.model.toolpath import Cause, Refusal
 from depowder_addon.core.motion.workspace import Workspace
-from depowder_addon.core.settings import Settings
+from depowder_addon.core.settings import PRESETS, Settings
 
 HOME = np.array(Settings().cell.home)
 DOWN = np.array([0.0, 0.0, 1.0])  # the direction from a top face toward a tool that looks down
@@ -54,3 +55,12 @@ def reach_where(wanted, cause=Cause.OUT_OF_REACH):
 
 
 reach_nowhere = reach_where(lambda *_: False)
+
+
+def shop_workspace(mesh=None, values=None):
+    """A block on a plain post on the flange, in the shop cell."""
+    settings = Settings.of(PRESETS["shop"] | {"holder.kind": "post"} | (values or {}))
+    part = block() if mesh is None else part_of(mesh)
+    cell = build_cell(part, settings)
+    part, cell = mount(part, cell, choose_grip(part, cell, settings, None, ()), settings)
+    return Workspace(cell, part, settings)

@@ -20,7 +20,7 @@ from .model.part import Part
 from .model.plan import Plan, SetUp
 from .model.toolpath import Viewpoint, reach_anywhere
 from .model.trajectory import Trajectory
-from .motion.program import plan_program, plan_transit
+from .motion.program import Mover, plan_program, plan_transit
 from .motion.verification import unplanned_risks, verify, verify_work
 from .motion.workspace import Workspace
 from .robot.clamp import CLAMP_GAP, clamp_gaps
@@ -110,7 +110,7 @@ def _covered(
         what_is_left(workspace.part, done), settings, workspace.reach, progress
     )
     plan = Plan(settings, part, toolpath, coverage + design_warnings(part) + findings)
-    return _assessed(_with_motion(plan, workspace, progress), workspace, progress)
+    return _assessed(_with_motion(plan, workspace, progress, _mover(plan)), workspace, progress)
 
 
 def plan_motion(plan: Plan, cell: Cell, progress: Progress = silent) -> Plan:
@@ -126,7 +126,7 @@ def replan_motion(plan: Plan, viewpoints: Sequence[Viewpoint], progress: Progres
         raise InputError("One of several set-ups can't be planned again alone. Plan the part afresh.")
     workspace = _workspace(plan.cell, plan.part, plan.settings)
     edited = replace(plan, toolpath=replace(plan.toolpath, viewpoints=tuple(viewpoints)))
-    return _assessed(_with_motion(edited, workspace, progress), workspace, progress)
+    return _assessed(_with_motion(edited, workspace, progress, _mover(plan)), workspace, progress)
 
 
 def verify_plan(plan: Plan) -> float:
@@ -173,11 +173,17 @@ def _workspace(cell: Cell, part: Part, settings: Settings, standoff: float | Non
     return workspace
 
 
-def _with_motion(plan: Plan, workspace: Workspace, progress: Progress) -> Plan:
-    flows = workspace.settings.motion.mode == "flow" and not plan.toolpath.strokes
-    toolpath, trajectory, findings = plan_program(
-        workspace, plan.toolpath, progress, plan_flow if flows else None
+def _mover(plan: Plan) -> Mover | None:
+    """A jet's path is only a first guess, unless it is to be followed exactly."""
+    settings, toolpath = plan.settings, plan.toolpath
+    exact = (
+        settings.motion.mode != "flow" or not toolpath.standoff or (toolpath.strokes and settings.sweep.exact)
     )
+    return None if exact else plan_flow
+
+
+def _with_motion(plan: Plan, workspace: Workspace, progress: Progress, mover: Mover | None = None) -> Plan:
+    toolpath, trajectory, findings = plan_program(workspace, plan.toolpath, progress, mover)
     plan = replace(plan, toolpath=toolpath, cell=workspace.cell, trajectory=trajectory)
     progress("Verifying", 0.0)
     figures = {"cycle_time_s": trajectory.duration, "least_clearance_m": verify_plan(plan)}

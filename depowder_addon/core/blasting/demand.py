@@ -13,8 +13,6 @@ from ..tools.jet import jet_of, spot_of
 from ..tools.neighbours import new_shadows
 from ..tools.target import Target, build_target, strikes
 
-_FEWEST_POINTS = 2000
-
 Rays = tuple[Floats, Floats]
 
 
@@ -38,14 +36,12 @@ class Wishes:
     disabled: Rays
     rng: np.random.Generator
 
-    def sample(self, density: float) -> Demand:
-        """On fresh points, `density` to a spot."""
+    def sample(self, density: float, fewest: int) -> Demand:
+        """On fresh points, `density` to a spot. A jet that fades needs fewer than one with an edge."""
         part, settings = self.workspace.part, self.workspace.settings.jet
         faces = np.flatnonzero(np.isin(part.roles, [FaceRole.WORK, FaceRole.PROTECT]))
-        spots = part.mesh.areas[faces].sum() / settings.spot_area
-        target = build_target(
-            part, jet_of(settings), max(int(density * spots), _FEWEST_POINTS), self.rng, faces
-        )
+        jet, spots = jet_of(settings), part.mesh.areas[faces].sum() / settings.spot_area
+        target = build_target(part, jet, max(int(density * spots / jet.extent), fewest), self.rng, faces)
         wanted = np.ones(len(target.points))
         if len(self.disabled[0]):
             spot = target._replace(jet=spot_of(settings))

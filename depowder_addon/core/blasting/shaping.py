@@ -7,6 +7,7 @@ Gauss–Newton steps with momentum follow, on a banded system.
 import numpy as np
 
 from ..motion.legs import Leg
+from ..motion.timing import Timing
 from ..motion.workspace import Workspace
 from ..runtime.arrays import Floats
 from . import weights
@@ -19,6 +20,7 @@ from .reversals import Reversals
 from .shortfall import Shortfall
 
 _FIXED = 1e9  # the damping of an unknown that may not move
+_PACE_STEPS, _PACE_STEP = 12, 0.025
 _SHORTEST_SPAN, _FEWEST_PIECES = 0.02, 8
 
 
@@ -51,6 +53,20 @@ def shape(workspace: Workspace, leg: Leg, demand: Demand, price: float, stages: 
                 moved(workspace, leg, turns), np.maximum(leg.spans * np.exp(stretches), _SHORTEST_SPAN)
             )
     return leg
+
+
+def paced(workspace: Workspace, leg: Leg, demand: Demand, price: float) -> Floats:
+    """The seconds that each piece of a finished path needs for its dose, with the valve shut where it will be.
+
+    Each grows while a second there is worth more than a second, and else shrinks, down to the arm's limits.
+    """
+    shortfall, quickest = Shortfall(workspace, demand, price, leg, 1.0), Timing(leg, workspace.cell).durations
+    shortfall.leave_out_shut_jets(workspace, leg)
+    seconds = leg.spans
+    for _ in range(_PACE_STEPS):
+        gain = np.convolve(np.pad(shortfall.gains(leg, seconds), 1, "edge"), [0.25, 0.5, 0.25], "valid")
+        seconds = np.maximum(seconds * np.clip(gain, 1 / np.e, np.e) ** _PACE_STEP, quickest)
+    return np.where(seconds > 1.001 * quickest, seconds, 0)
 
 
 def evened(leg: Leg, exposure: float) -> Leg:

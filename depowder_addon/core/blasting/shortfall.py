@@ -9,20 +9,20 @@ import numpy as np
 
 from ..geometry.vectors import along, column, cross, dot, scaled, store, vector
 from ..motion.legs import Leg
-from ..motion.tracing import jets_along
+from ..motion.tracing import jets_along, tool_poses
+from ..motion.valve import on_arm
 from ..motion.workspace import Workspace
 from ..robot.chain import Chain, place_chain, swing, tool_ray, tool_rays
 from ..runtime.arrays import Floats
 from ..runtime.compiled import in_parallel, kernel, slices
 from ..tools.jet import wearing
-from ..tools.neighbours import Neighbours, find_neighbours
+from ..tools.neighbours import FLATTER, Neighbours, find_neighbours
 from ..tools.soft_jet import DOSE, WEAR, Pulls, add_doses, find_pulls, soften
 from . import weights
 from .demand import Demand
 from .model import Model
 
 _MOST_IN_A_PIECE, _BATCH = 8, 400  # jets
-_FLATTER = 0.15  # points whose cosine is this much too low may come into play
 
 
 class Shortfall:
@@ -40,13 +40,13 @@ class Shortfall:
             jet, *(weights.at(stage, blur) for blur in (weights.RIM, weights.DEPTH, weights.GRAZE))
         )
         strides = [weights.at(stage, stride) for stride in (weights.SIDESTEP, weights.APPROACH, weights.TURN)]
-        self._scales = np.array([jet.radius, jet.far, 1.0])
-        self._strides = self._scales * strides
+        scales = np.array([jet.radius, jet.far, 1.0])
+        self._strides = scales * strides
         spacing = weights.at(stage, weights.SPACING) * jet.radius
         self._places = jets_along(leg, workspace.cell, jet.standoff, spacing, _MOST_IN_A_PIECE)
 
         harms = settings.wear_limit or (demand.worth < 0).any()
-        reach = wearing(jet) if harms else jet._replace(min_cosine=jet.min_cosine - _FLATTER)
+        reach = wearing(jet) if harms else jet._replace(min_cosine=jet.min_cosine - FLATTER)
         margin = (np.sqrt(self._soft.rim) - jet.extent + weights.MARGIN) * jet.radius
         aims, directions = tool_rays(self._chain, leg.at(*self._places[:2]), jet.standoff)
         self._batches = slices(len(aims), -(-len(aims) // (2 * -(-len(aims) // (2 * _BATCH)))))
@@ -54,47 +54,52 @@ class Shortfall:
             lambda s: find_neighbours(demand.target, reach, margin, demand.shadows, aims[s], directions[s]),
             self._batches,
         )
+        at_work = np.concatenate([np.diff(near.firsts) > 0 for near in self._neighbours])
+        self._held = weights.HOLD * at_work[:, None] / scales
 
     def add_to(self, model: Model) -> None:
         (pieces, shares, widths), standoff = self._places, self._demand.target.jet.standoff
         joints, seconds = model.leg.at(pieces, shares), widths * model.leg.spans[pieces]
-        aims, directions = tool_rays(self._chain, joints, standoff)
-        work = list(zip(self._batches, self._neighbours, strict=True))
+        cost, pulls = self._pulls(joints, seconds)
+        bends = seconds[:, None] * (pulls.sizes + self._held) / self._strides
+        model.cost += cost
+        model.add_postures(pieces, shares, *_to_joints(self._chain, joints, standoff, seconds, pulls, bends))
+        model.add_spans(pieces, -seconds * pulls.worth, seconds * (pulls.stiffness + np.abs(pulls.worth)))
+
+    def gains(self, leg: Leg, seconds: Floats) -> Floats:
+        """What one more second in each piece is worth, if the pieces take these."""
+        pieces, shares, widths = self._places
+        _, pulls = self._pulls(leg.at(pieces, shares), widths * seconds[pieces])
+        return np.bincount(pieces, widths * pulls.worth, len(seconds)).astype(float)
+
+    def leave_out_shut_jets(self, workspace: Workspace, leg: Leg) -> None:
+        """Those that would strike the arm or a protected face."""
+        pieces, shares, widths = self._places
+        joints = leg.at(pieces, shares)
+        shut = on_arm(workspace.cell, workspace.part, joints, workspace.standoff)
+        if workspace.protection:
+            shut |= workspace.protection.struck(*tool_poses(workspace.cell, joints))
+        self._places = pieces, shares, widths * ~shut
+
+    def _pulls(self, joints: Floats, seconds: Floats) -> tuple[float, Pulls]:
+        aims, directions = tool_rays(self._chain, joints, self._demand.target.jet.standoff)
+        count, work = len(joints), list(zip(self._batches, self._neighbours, strict=True))
+        pulls = Pulls(
+            np.empty(count), np.empty((count, 3)), np.empty((count, 3)), np.empty((count, 3)), np.empty(count)
+        )
 
         def give(batch: tuple[slice, Neighbours]) -> Floats:
             (rows, near), totals = batch, np.zeros(self._demand.before.shape, np.float32)
             add_doses(self._soft, near, aims[rows], directions[rows], seconds[rows], totals)
             return totals
 
-        self.totals = sum(in_parallel(give, work), self._demand.before)
-        cost, prices = self._prices(self.totals)
-        count = len(joints)
-        pulls = Pulls(
-            np.empty(count), np.empty((count, 3)), np.empty((count, 3)), np.empty((count, 3)), np.empty(count)
-        )
-        gradients, hessians = np.empty(joints.shape), np.empty((*joints.shape, joints.shape[1]))
-
         def pull(batch: tuple[slice, Neighbours]) -> None:
-            rows, near = batch
-            own = Pulls(*(values[rows] for values in pulls))
+            (rows, near), own = batch, Pulls(*(values[batch[0]] for values in pulls))
             find_pulls(self._soft, near, aims[rows], directions[rows], prices, own)
-            held = weights.HOLD * (np.diff(near.firsts) > 0)[:, None] / self._scales
-            bends = seconds[rows, None] * (own.sizes + held) / self._strides
-            _to_joints(
-                self._chain,
-                joints[rows],
-                standoff,
-                seconds[rows],
-                own,
-                bends,
-                gradients[rows],
-                hessians[rows],
-            )
 
+        cost, prices = self._prices(sum(in_parallel(give, work), self._demand.before))
         in_parallel(pull, work)
-        model.cost += cost
-        model.add_postures(pieces, shares, gradients, hessians)
-        model.add_spans(pieces, -seconds * pulls.worth, seconds * (pulls.stiffness + np.abs(pulls.worth)))
+        return cost, pulls
 
     def _prices(self, totals: Floats) -> tuple[float, Floats]:
         """The cost; and for each point, how it falls with a second of dose and of wear, and its stiffness."""
@@ -120,21 +125,15 @@ class Shortfall:
 
 @kernel
 def _to_joints(
-    chain: Chain,
-    joints: Floats,
-    standoff: float,
-    seconds: Floats,
-    pulls: Pulls,
-    bends: Floats,
-    gradients: Floats,
-    hessians: Floats,
-) -> None:
+    chain: Chain, joints: Floats, standoff: float, seconds: Floats, pulls: Pulls, bends: Floats
+) -> tuple[Floats, Floats]:
     """The chain rule through the Jacobians of the aim and the direction.
 
     `bends` is (n, 3), the curvatures sideways, along the jet and in turning. They are the sums of the pulls'
     sizes over a stride, so the pulls alone never move a jet farther than that, as in a trust region.
     """
     count = joints.shape[1]
+    gradients, hessians = np.empty(joints.shape), np.empty((len(joints), count, count))
     frames, shifts, tilts, axial = (
         np.empty((count + 1, 3, 4)),
         np.empty((count, 3)),
@@ -155,3 +154,4 @@ def _to_joints(
             for b in range(a + 1):
                 bend = sideways * dot(vector(shifts[a]), vector(shifts[b])) + lengthways * axial[a] * axial[b]
                 hessians[row, a, b] = hessians[row, b, a] = bend + turning * dot(tilt, vector(tilts[b]))
+    return gradients, hessians

@@ -30,7 +30,7 @@ def assess_jet(
 ) -> Findings:
     """The cleaned share, with that of earlier set-ups, measured on points that no planning stage has seen."""
     jet, spots = settings.jet, part.work_area / settings.jet.spot_area
-    count = int(np.clip(_POINTS_IN_A_SPOT * spots, _FEWEST_POINTS, _MOST_POINTS))
+    count = int(np.clip(_POINTS_IN_A_SPOT * spots, _FEWEST_POINTS / jet_of(jet).extent, _MOST_POINTS))
     target = build_target(part, jet_of(jet), count, np.random.default_rng([settings.seed, 1]))
     dose, wear = earlier_doses(part, target).T + doses(target, trace)
     states = missed_reasons(part, target, dose / jet.exposure, reach)

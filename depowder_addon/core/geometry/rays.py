@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..runtime.arrays import Floats, Ints
-from ..runtime.compiled import in_parallel, kernel, leaf, slices
-from .tree import STACK, TriangleTree
+from ..runtime.compiled import in_parallel, kernel, leaf, simd, slices
+from .tree import HALF, STACK, TriangleTree
 from .vectors import Vector, cross, dot, minus, vector
 
 
@@ -45,27 +45,41 @@ def cast(
     boxes, links, corners = triangles.tree.boxes, triangles.tree.links, triangles.corners
     # A zero component would make 0 × inf below.
     ix, iy, iz = 1 / (direction[0] + 1e-100), 1 / (direction[1] + 1e-100), 1 / (direction[2] + 1e-100)
-    nearest, stack[0], height = -1, 0, min(len(corners), 1)
-    while height:
-        height -= 1
-        node = stack[height]
-        x, y, z = boxes[node, 0] - origin[0], boxes[node, 1] - origin[1], boxes[node, 2] - origin[2]
-        wx, wy, wz = boxes[node, 3] + 1e-12, boxes[node, 4] + 1e-12, boxes[node, 5] + 1e-12
-        enters = max(max(x * ix - wx * abs(ix), y * iy - wy * abs(iy)), max(z * iz - wz * abs(iz), 0.0))
-        leaves = min(min(x * ix + wx * abs(ix), y * iy + wy * abs(iy)), min(z * iz + wz * abs(iz), length))
-        if enters > leaves:
-            continue
+    inverse, nearest, node, height = (ix, iy, iz), -1, 0, 0
+    if len(corners) == 0 or not _meets(boxes[0], origin, inverse, length):
+        return nearest, length
+    while True:
         first, count = links[node, 0], links[node, 1]
         if count == 0:
-            stack[height], stack[height + 1] = first, first + 1
-            height += 2
+            left, right = (
+                _meets(boxes[first], origin, inverse, length),
+                _meets(boxes[first + 1], origin, inverse, length),
+            )
+            stack[height] = first
+            node, height = first + right, height + (left & right)
+            if left | right:
+                continue
         for slot in range(first, first + count):
             distance = _triangle_distance(corners[slot], origin, direction)
             if 0 <= distance < length:
                 nearest, length = slot, distance
                 if distance < enough:
                     return nearest, length
-    return nearest, length
+        if height == 0:
+            return nearest, length
+        height -= 1
+        node = stack[height]
+
+
+@simd
+def _meets(box: Floats, origin: Vector, inverse: Vector, length: float) -> bool:
+    """The slab test (Kay and Kajiya), given the reciprocals of the ray's direction."""
+    enters, leaves = 0.0, length
+    for k in range(3):
+        middle, half = (box[k] - origin[k]) * inverse[k], (box[HALF + k] + 1e-12) * abs(inverse[k])
+        enters = middle - half if middle - half > enters else enters
+        leaves = middle + half if middle + half < leaves else leaves
+    return enters <= leaves
 
 
 @leaf

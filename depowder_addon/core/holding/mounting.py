@@ -1,6 +1,7 @@
 """Put a gripped part into its cell: on the table, or on the flange with a home that suits it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -46,24 +47,25 @@ def choose_grip(
         part, settings.jet, settings.jet.standoff, _SURVEY, np.random.default_rng([settings.seed, 4]), left
     )
     proxy = stand_in(part)
+    if cell.part_frame:  # the survey is made in the branch that the arm will work in
+        with suppress(PlanningError):
+            cell = replace(cell, home=_fitted_home(proxy, cell, grips[0], settings))
 
     def score(grip: Grip) -> float:
-        try:
-            motion, held = _placed(proxy, cell, grip, settings)
-        except PlanningError:
-            return -np.inf
-        workspace = Workspace(held, proxy.moved(motion), settings)
-        return survey.score(workspace, motion)[0] if workspace.collisions.free(held.home) else -np.inf
+        motion, held = _seated(proxy, cell, grip, cell.home)
+        return survey.score(Workspace(held, proxy.moved(motion), settings), motion)[0]
 
     return grips[int(np.argmax([score(grip) - _RANK * rank for rank, grip in enumerate(grips)]))]
 
 
 def mount(part: Part, cell: Cell, grip: Grip, settings: Settings) -> tuple[Part, Cell]:
     """The part where the grip has it at home, and the cell with its holder."""
+    home = cell.home
     if cell.part_frame:
         cell = replace(cell, payload=_payload(part, grip, settings))
-    motion, cell = _placed(stand_in(part) if cell.part_frame else part, cell, grip, settings)
-    return part.moved(motion), cell
+        home = _fitted_home(stand_in(part), cell, grip, settings)
+    motion, held = _seated(part, cell, grip, home)
+    return part.moved(motion), held
 
 
 def _payload(part: Part, grip: Grip, settings: Settings) -> Payload:
@@ -80,26 +82,21 @@ def _payload(part: Part, grip: Grip, settings: Settings) -> Payload:
     return Payload(mass, gravity, pose(part.mesh.transformed(grip.mount).bounds.mean(axis=0)))
 
 
-def _placed(part: Part, cell: Cell, grip: Grip, settings: Settings) -> tuple[Floats, Cell]:
+def _seated(part: Part, cell: Cell, grip: Grip, home: Floats) -> tuple[Floats, Cell]:
     """The part's motion into the cell, and the cell."""
-
-    def seated(home: Floats) -> tuple[Floats, Cell]:
-        if cell.part_frame:
-            seat = link_frames(cell.arm, home)[0, -1] @ cell.arm.flange
-        else:
-            seat = pose((*part.mesh.bounds.mean(axis=0)[:2], table_level(cell.arm)))
-        return seat @ grip.mount, replace(
-            cell, home=home, holder=Body("holder", grip.holder.transformed(seat))
-        )
-
-    motion, held = seated(cell.home)
-    if cell.part_frame and settings.cell.fit_home:
-        return seated(_home_for(part.moved(motion), held, settings))
-    return motion, held
+    if cell.part_frame:
+        seat = link_frames(cell.arm, home)[0, -1] @ cell.arm.flange
+    else:
+        seat = pose((*part.mesh.bounds.mean(axis=0)[:2], table_level(cell.arm)))
+    return seat @ grip.mount, replace(cell, home=home, holder=Body("holder", grip.holder.transformed(seat)))
 
 
-def _home_for(part: Part, cell: Cell, settings: Settings) -> Floats:
+def _fitted_home(part: Part, cell: Cell, grip: Grip, settings: Settings) -> Floats:
     """The free configuration most like the given home in which the part waits just beyond the jet's range."""
+    if not settings.cell.fit_home:
+        return cell.home
+    motion, cell = _seated(part, cell, grip, cell.home)
+    part = part.moved(motion)
     postures, collisions = (
         Postures(cell, settings.motion, any_branch=True),
         Collisions(cell, part, settings.cell.clearance),

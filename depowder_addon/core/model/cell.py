@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -105,18 +105,11 @@ class Cell:
         """(4, 4) the tool's own frame in its link frame: at the flange, or standing in the Base frame."""
         return self.arm.flange if self.fixed_tip is None else self.fixed_tip @ np.linalg.inv(self.tool.tip)
 
-    @cached_property
+    @property
     def walls(self) -> tuple[Body, ...]:
         """The cabinet's sides and roof, and its floor unless the table is that."""
-        if self.cabinet is None:
-            return ()
-        walls, outside = [], self.cabinet + np.array([[-_WALL], [_WALL]])
-        for side, axis in np.ndindex(2, 3):
-            corners = outside.copy()
-            corners[1 - side, axis] = self.cabinet[side, axis]
-            if not (self.table and corners[1, 2] <= self.table.mesh.bounds[1, 2]):
-                walls.append(Body("cabinet", box(*corners)))
-        return tuple(walls)
+        floor = self.table.mesh.bounds[1, 2] if self.table else -math.inf
+        return () if self.cabinet is None else _walls(tuple(self.cabinet.flat), floor)
 
     @property
     def surroundings(self) -> tuple[Body, ...]:
@@ -127,3 +120,14 @@ class Cell:
         """The part in the shadows of what never moves as it sees it."""
         others = () if self.part_frame else tuple(body.mesh for body in self.surroundings)
         return part.among(self.holder.mesh if self.holder else None, others)
+
+
+@lru_cache(maxsize=4)
+def _walls(corners: tuple[float, ...], floor: float) -> tuple[Body, ...]:
+    inside, walls = np.reshape(corners, (2, 3)), []
+    for side, axis in np.ndindex(2, 3):
+        wall = inside + np.array([[-_WALL], [_WALL]])
+        wall[1 - side, axis] = inside[side, axis]
+        if wall[1, 2] > floor:
+            walls.append(Body("cabinet", box(*wall)))
+    return tuple(walls)

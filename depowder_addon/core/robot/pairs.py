@@ -11,11 +11,14 @@ import numpy as np
 from ..geometry.containment import closed_shells, winding_numbers
 from ..geometry.convex import convex_pieces
 from ..geometry.exact import exact_distance, exact_shape
+from ..geometry.frames import inverted
 from ..geometry.mesh import Mesh, joined
 from ..geometry.shapes import box, convex_hull, cylinder
+from ..geometry.vectors import placed, vector
 from ..model.cell import Arm, Body, Cell, Tool
 from ..model.part import Part
 from ..runtime.arrays import Floats
+from ..runtime.compiled import kernel
 from .clamp import CLAMP_GAP, FOREARM, clamp_zone
 from .kinematics import link_frames, part_mount
 
@@ -107,7 +110,7 @@ def watched_pairs(cell: Cell, part: Part, clearance: float) -> list[Pair]:
     moving = next(link for link in links if link.frame)
     inside = link_frames(cell.arm, cell.home)[0, moving.frame, :3] @ [*moving.mesh.bounds.mean(axis=0), 1]
     room = [
-        Solid(body.name, 0, body.mesh, Role.OBSTACLE, inside if body in cell.obstacles else None)
+        Solid(body.name, 0, body.mesh, Role.OBSTACLE, inside) if body in cell.obstacles else _slab(body)
         for body in cell.surroundings
         if body.mesh.faces.size
     ]
@@ -142,6 +145,11 @@ def _clamp_pairs(arm: Arm) -> list[Pair]:
 @lru_cache(maxsize=2)
 def _arm_solids(arm: Arm) -> list[Solid]:
     return [Solid(link.name, k, link.mesh) for k, link in enumerate(arm.links) if link.mesh.faces.size]
+
+
+@lru_cache(maxsize=16)
+def _slab(body: Body) -> Solid:
+    return Solid(body.name, 0, body.mesh, Role.OBSTACLE)
 
 
 @lru_cache(maxsize=2)
@@ -180,23 +188,26 @@ def levers(cell: Cell, vertices: Floats, frame: int, other: Solid) -> tuple[Floa
     if first == last:
         return result, 0.0
     inner, outer = (vertices, other.outline) if frame == first else (other.outline, vertices)
-    inward = _swing_radii(outer, list(origins[last - 1 : first : -1]))[::-1]
-    outward = _swing_radii(
-        (inner - origins[first, :3, 3]) @ origins[first, :3, :3],
-        list(np.linalg.inv(origins[first + 1 : last])),
-    )
+    inward = _swing_radii(outer, np.ascontiguousarray(origins[last - 1 : first : -1]))[::-1]
+    inner = (inner - origins[first, :3, 3]) @ origins[first, :3, :3]
+    outward = _swing_radii(inner, inverted(origins[first + 1 : last]))
     result[first:last] = np.minimum(inward, outward)
     return result, max(outward if frame == first else inward)
 
 
-def _swing_radii(vertices: Floats, steps: list[Floats]) -> list[float]:
+@kernel
+def _swing_radii(vertices: Floats, steps: Floats) -> Floats:
     """The vertices' greatest distance from the z axis, and from each next one along a chain of joints."""
     # What a joint sweeps is held in a ball on its axis.
-    centre = np.array([0, 0, (vertices[:, 2].min() + vertices[:, 2].max()) / 2, 1])
-    radii, ball = [np.hypot(*vertices[:, :2].T).max()], np.linalg.norm(vertices - centre[:3], axis=1).max()
-    for step in steps:
-        centre = step @ centre
-        ball += np.hypot(*centre[:2])
-        radii.append(ball)
-        centre[:2] = 0
+    radii, low, high, ball = np.zeros(len(steps) + 1), np.inf, -np.inf, 0.0
+    for row in range(len(vertices)):
+        low, high = min(low, vertices[row, 2]), max(high, vertices[row, 2])
+    height = (low + high) / 2
+    for row in range(len(vertices)):
+        x, y, z = vector(vertices[row])
+        radii[0], ball = max(radii[0], np.hypot(x, y)), max(ball, np.sqrt(x * x + y * y + (z - height) ** 2))
+    for k in range(len(steps)):
+        x, y, height = placed(steps[k], (0.0, 0.0, height))
+        ball += np.hypot(x, y)
+        radii[k + 1] = ball
     return radii

@@ -18,6 +18,10 @@ from .target import LIT, SHADED, UNKNOWN, Target, is_lit, points_near
 PLACE, NORMAL, LIGHT = 0, 3, 6
 """Each starts three rows of `Neighbours.columns`. The light is followed by its slopes along the tangents."""
 
+FLATTER = 0.12
+"""Points whose cosine of incidence is this much too low may come to be cleaned within a few steps."""
+
+_ALL_LIT = 0b1111  # a bit for each corner of a cell
 _NODES, _HALF_FACE = 19, 1.3  # along a face, which overlaps its neighbours; nodes are 8° apart at most
 _PER_STEP = (_NODES - 1) / (2 * _HALF_FACE)
 _BATCH = 16  # a jet's neighbours are padded to a multiple of this with points that get no light
@@ -95,22 +99,14 @@ def _add_lit(
         u = min(max(dot(ray, axes[0]) * scale + middle, 0.0), last)
         v = min(max(dot(ray, axes[1]) * scale + middle, 0.0), last)
         i, j, lights = int(u), int(v), 0
-        for corner in range(4):
-            a, b = i + (corner & 1), j + (corner >> 1)
-            node = (face * _NODES + a) * _NODES + b
-            if shadows[node, point] == UNKNOWN:
-                toward = along(
-                    along(out, axes[0], (a - middle) / _PER_STEP), axes[1], (b - middle) / _PER_STEP
+        if dot(ray, vector(target.normals[point])) < target.jet.min_cosine - FLATTER:
+            # It can only be worn, for which one ray of a coarser grid will do.
+            lights = _ALL_LIT * _light(target, shadows, point, face, i + (i & 1), j + (j & 1), stack)
+        else:
+            for corner in range(4):
+                lights += (
+                    _light(target, shadows, point, face, i + (corner & 1), j + (corner >> 1), stack) << corner
                 )
-                toward, length = (
-                    scaled(toward, 1 / np.sqrt(dot(toward, toward))),
-                    target.jet.standoff + target.jet.far,
-                )
-                behind = dot(toward, vector(target.normals[point])) <= 0
-                shadows[node, point] = (
-                    SHADED if behind or not is_lit(target, point, toward, length, stack) else LIT
-                )
-            lights += (shadows[node, point] == LIT) << corner
         corner, by_u, by_v = lights & 1, (lights >> 1 & 1) - (lights & 1), (lights >> 2 & 1) - (lights & 1)
         twist = (lights >> 3) - corner - by_u - by_v
         points[total] = point
@@ -123,6 +119,24 @@ def _add_lit(
         columns[LIGHT + 1, total], columns[LIGHT + 2, total] = by_u + (v - j) * twist, by_v + (u - i) * twist
         total += lights > 0
     return total
+
+
+@leaf
+def _light(target: Target, shadows: Ints, point: int, face: int, i: int, j: int, stack: Ints) -> int:
+    """1 if a point is lit from a node of the grid, and else 0."""
+    node = (face * _NODES + i) * _NODES + j
+    if shadows[node, point] == UNKNOWN:
+        shadows[node, point] = LIT if _is_lit_from(target, point, face, i, j, stack) else SHADED
+    return int(shadows[node, point] == LIT)
+
+
+@leaf
+def _is_lit_from(target: Target, point: int, face: int, i: int, j: int, stack: Ints) -> bool:
+    axis, middle = face // 2, (_NODES - 1) / 2
+    ray = along(scaled(_basis(axis), 1.0 - 2 * (face % 2)), _basis((axis + 1) % 3), (i - middle) / _PER_STEP)
+    ray = along(ray, _basis((axis + 2) % 3), (j - middle) / _PER_STEP)
+    ray, length = scaled(ray, 1 / np.sqrt(dot(ray, ray))), target.jet.standoff + target.jet.far
+    return dot(ray, vector(target.normals[point])) > 0 and is_lit(target, point, ray, length, stack)
 
 
 @leaf

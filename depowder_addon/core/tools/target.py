@@ -20,7 +20,8 @@ SKIN = 1e-4
 UNKNOWN, LIT, SHADED = range(3)
 
 _BINS = 24  # a side of the octahedral map of directions; a bin is about 8° wide
-_SAME_RAY = np.cos(np.radians(0.5))  # a point keeps its last shadow until its ray has turned by more
+_MOST_TURN = 0.1  # radians, after which a point's shadow is always cast again
+_RECAST = 0.01  # radians: a point keeps its last shadow until its ray's turn × its dose rate is this much
 
 
 class Target(NamedTuple):
@@ -88,11 +89,16 @@ def _doses(target: Target, aims: Floats, directions: Floats, seconds: Floats) ->
             ray, rise = ray_to(jet, offset, direction), dot(offset, direction)
             cosine = dot(vector(target.normals[point]), ray)
             if cosine > 0:
-                if dot(ray, vector(last_rays[point])) < _SAME_RAY or rise > jet.near:
+                rate, cleans = (
+                    strength(wide, offset, direction) * cosine,
+                    cosine >= jet.min_cosine and rise <= jet.near,
+                )
+                turn = minus(ray, vector(last_rays[point]))
+                if dot(turn, turn) > min(_RECAST / rate if cleans else _MOST_TURN, _MOST_TURN) ** 2:
                     lit[point] = is_lit(target, point, ray, jet.standoff - rise, stack)
                     store(last_rays[point], ray)
-                given = seconds[row] * strength(wide, offset, direction) * cosine * lit[point]
-                totals[0, point] += given * (cosine >= jet.min_cosine and rise <= jet.near)
+                given = seconds[row] * rate * lit[point]
+                totals[0, point] += given * cleans
                 totals[1, point] += given
     return totals
 
