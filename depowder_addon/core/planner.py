@@ -161,7 +161,7 @@ def plan_approach(plan: Plan, start: Floats, goal: Floats) -> Trajectory:
 
 
 def _holding_findings(cell: Cell, part: Part) -> Findings:
-    if cell.holder is None or holds(cell.holder, part):
+    if cell.holder is None or holds(cell.holder, part, bool(cell.tool.pad)):
         return Findings()
     cure = "Turn the part over, widen the post (cell.holder_width), or add your fixture as an obstacle."
     return Findings(warnings=(f"The holder holds nothing: it does not touch the part. {cure}",))

@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..coverage.viewpoints.gaps import Gaps
+from ..coverage.viewpoints.jets import Jets
 from ..geometry.frames import unit
 from ..model.toolpath import ToolPath
 from ..motion.legs import Leg, subdivide
@@ -12,12 +14,13 @@ from ..motion.transits import Transits
 from ..motion.workspace import Workspace
 from ..runtime.arrays import Floats
 from ..tools.jet import spot_of
-from ..tools.target import strikes
+from ..tools.target import build_target, strikes
 from .demand import Demand, Rays
 from .family import choose_family
 from .ordering import order_viewpoints, usual_seconds
 
 _STATION_GAP, _STATION_TURN = 1.3, 0.5  # radii and radians between the rays that stand for a stroke
+_GAP_POINTS, _GAP_ROUNDS = 60, 4  # points to a spot
 _LINGER = 1.5  # exposures at each ray
 _LONGEST_PIECE, _SHORTEST_SPAN = 0.2, 0.05  # radians, seconds
 
@@ -35,6 +38,17 @@ def rays_along(toolpath: ToolPath, radius: float) -> Rays:
         )
     points, directions = np.hsplit(np.vstack(rays), 2)
     return points, unit(directions)
+
+
+def with_gaps_filled(workspace: Workspace, rays: Rays, rng: np.random.Generator) -> Rays:
+    """These rays, and more for the recesses that they miss. Strokes keep to the surface, and miss many."""
+    part, settings = workspace.part, workspace.settings
+    spots = int(part.work_area / settings.jet.spot_area) + 1
+    target = build_target(part, spot_of(settings.jet), _GAP_POINTS * spots, rng)
+    jets, gaps = Jets.at(*rays), Gaps(part, workspace.reach, settings.viewpoints.max_tilt, rng)
+    for _ in range(_GAP_ROUNDS):
+        jets = gaps.fill(target, jets, spots + _GAP_POINTS, spots, settings.viewpoints.min_gain * _GAP_POINTS)
+    return jets.aims, jets.directions
 
 
 def first_guess(

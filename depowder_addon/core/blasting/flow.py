@@ -15,7 +15,7 @@ from ..runtime.progress import Progress
 from ..tools.target import strikes
 from . import weights
 from .demand import Demand, Wishes
-from .first_guess import first_guess, rays_along
+from .first_guess import first_guess, rays_along, with_gaps_filled
 from .repair import freed
 from .shaping import paced, shape
 
@@ -27,7 +27,8 @@ def plan_flow(workspace: Workspace, toolpath: ToolPath, progress: Progress) -> t
     settings, transits = workspace.settings, Transits(workspace)
     rng = np.random.default_rng([settings.seed, 2])
     progress("Choosing postures", 0.0)
-    points, directions = rays = rays_along(toolpath, settings.jet.spot_radius)
+    rays = rays_along(toolpath, settings.jet.spot_radius)
+    points, directions = rays = with_gaps_filled(workspace, rays, rng) if toolpath.strokes else rays
     options = workspace.free_postures(*rays)
     possible = np.flatnonzero(np.isfinite(options[..., 0]).any(axis=1))
     if len(possible) == 0:
@@ -41,13 +42,13 @@ def plan_flow(workspace: Workspace, toolpath: ToolPath, progress: Progress) -> t
     if leg is None:
         return [], possible
 
-    fine, stages = wishes.sample(*weights.FINE_POINTS), np.linspace(0, 1, weights.LOOKS)
+    fine, stages = wishes.sample(*weights.FINE_POINTS), np.linspace(0, 1, settings.motion.rounds)
     for demand, share in ((coarse, stages < weights.FINE_FROM), (fine, stages >= weights.FINE_FROM)):
         progress("Shaping the motion", float(stages[share][0]))
         leg = shape(workspace, leg, demand, price, stages[share])
     leg, rerouted = freed(workspace, transits, leg)
     if rerouted:  # a way round has stops in it, which more steps smooth
-        leg, _ = freed(workspace, transits, shape(workspace, leg, fine, price, stages[-weights.LOOKS // 4 :]))
+        leg, _ = freed(workspace, transits, shape(workspace, leg, fine, price, stages[-2:]))
     progress("Setting the pace", 0.0)
     leg = replace(leg, least=paced(workspace, leg, fine, price))
     return [replace(leg, valve=_valve(workspace, leg, coarse))], possible

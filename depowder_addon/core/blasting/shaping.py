@@ -1,6 +1,6 @@
 """Bend and time the whole motion at once, for the least sum of its time and the worth of what it misses.
 
-Each look round the leg finds the points near its jets and the barriers near its configurations. Some damped
+Each round finds the points near the leg's jets and the barriers near its configurations. Some damped
 Gauss–Newton steps with momentum follow, on a banded system.
 """
 
@@ -25,10 +25,10 @@ _SHORTEST_SPAN, _FEWEST_PIECES = 0.02, 8
 
 
 def shape(workspace: Workspace, leg: Leg, demand: Demand, price: float, stages: Floats) -> Leg:
-    """One look at each stage. From 0 to 1 the jet's edges sharpen and the joints' limits stiffen."""
+    """One round at each stage. From 0 to 1 the jet's edges sharpen and the joints' limits stiffen."""
     step = None
-    for look, stage in enumerate(stages):
-        if look and look % weights.EVEN_EVERY == 0 and stage < weights.EVEN_UNTIL:
+    for count, stage in enumerate(stages):
+        if count and count % weights.EVEN_EVERY == 0 and stage < weights.EVEN_UNTIL:
             leg, step = evened(leg, workspace.settings.jet.exposure), None
         terms = (
             Effort(workspace.cell, leg, stage),
@@ -56,7 +56,7 @@ def shape(workspace: Workspace, leg: Leg, demand: Demand, price: float, stages: 
 
 
 def paced(workspace: Workspace, leg: Leg, demand: Demand, price: float) -> Floats:
-    """The seconds that each piece of a finished path needs for its dose, with the valve shut where it will be.
+    """The seconds that each piece of a finished path needs, with the valve shut where it will be.
 
     Each grows while a second there is worth more than a second, and else shrinks, down to the arm's limits.
     """

@@ -34,7 +34,8 @@ class Shortfall:
             workspace.collisions.scene.chain,
         )
         self._demand, self._price = demand, price * weights.at(stage, weights.PRICE)
-        self._exposure, self._full = settings.exposure, weights.at(stage, weights.FULL) * settings.exposure
+        full = weights.at(stage, weights.FULL) + weights.EDGE_ALLOWANCE * jet.profile[-1]
+        self._exposure, self._full = settings.exposure, full * settings.exposure
         self._onset = weights.WEAR_ONSET * settings.wear_limit or np.inf
         self._soft = soften(
             jet, *(weights.at(stage, blur) for blur in (weights.RIM, weights.DEPTH, weights.GRAZE))

@@ -88,7 +88,7 @@ def _arranged(cell: Cell, part: Part, place: Floats) -> tuple[Floats, Cell]:
         return motion, cell
     (_, _, foot), (_, _, top) = cell.holder.mesh.bounds
     carry = pose((*place[:2], 0))
-    reached = post_top(part.moved(motion), cell.holder.mesh.bounds[:, :2] + place[:2])
+    reached = post_top(part.moved(motion), cell.holder.mesh.bounds[:, :2] + place[:2], bool(cell.tool.pad))
     carry[2, 2] = max(reached - foot, 1e-4) / max(top - foot, 1e-4)
     carry[2, 3] = foot * (1 - carry[2, 2])
     return motion, replace(cell, holder=Body(cell.holder.name, cell.holder.mesh.transformed(carry)))

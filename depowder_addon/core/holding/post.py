@@ -13,18 +13,24 @@ _UNDER_A_SCAN = 0.015  # a scan shows one side of a wall, and the post ends at t
 _TOUCHING = 0.001
 
 
-def build_post(part: Part, width: float, table: float = 0.0) -> Body | None:
+def build_post(part: Part, width: float, table: float = 0.0, pressed: bool = False) -> Body | None:
     """A square post under the middle of the part's bounding box, from the table up to the part."""
     x, y, _ = part.mesh.bounds.mean(axis=0)
     footprint = np.add((x, y), [[-width / 2], [width / 2]])
-    top = post_top(part, footprint) if width > 0 else table
+    top = post_top(part, footprint, pressed) if width > 0 else table
     return Body("holder", box((*footprint[0], table), (*footprint[1], top))) if top > table + 1e-6 else None
 
 
-def post_top(part: Part, footprint: Floats) -> float:
-    """Where a post on a (2, 2) rectangle meets the part. With nothing above it, the part's lowest level."""
-    top = lowest_over(part.mesh, footprint)
-    return (top if np.isfinite(top) else part.mesh.bounds[0, 2]) - _UNDER_A_SCAN * (part.scan is not None)
+def post_top(part: Part, footprint: Floats, pressed: bool = False) -> float:
+    """Where a post on a (2, 2) rectangle meets the part. With nothing above it, the part's lowest level.
+
+    Under a part that a pad is `pressed` on, it ends well below the top, where the pad can't meet it.
+    """
+    mesh, lowest = part.mesh, part.mesh.bounds[0, 2]
+    top = lowest_over(mesh, footprint)
+    if pressed and part.scan is None and np.isfinite(top):
+        return max(min(top, lowest_over(mesh.subset(mesh.normals[:, 2] > 0), footprint) - _UNDER_A_SCAN), lowest)
+    return (top if np.isfinite(top) else lowest) - _UNDER_A_SCAN * (part.scan is not None)
 
 
 def lowest_over(mesh: Mesh, footprint: Floats) -> float:
@@ -54,9 +60,9 @@ def lowest_over(mesh: Mesh, footprint: Floats) -> float:
     return float(points[inside, 2].min(initial=np.inf))
 
 
-def holds(holder: Body, part: Part) -> bool:
+def holds(holder: Body, part: Part, pressed: bool = False) -> bool:
     """Whether the holder touches the part."""
-    reach = _TOUCHING + _UNDER_A_SCAN * (part.scan is not None)
+    reach = _TOUCHING + _UNDER_A_SCAN * (pressed or part.scan is not None)
     (low, high), vertices = holder.mesh.bounds, part.mesh.vertices
     sides = np.c_[vertices < low - reach, vertices > high + reach]
     near = ~sides[part.mesh.faces].all(axis=1).any(axis=1)

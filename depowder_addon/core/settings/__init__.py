@@ -39,6 +39,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "jet.footprint": "bell",
         "jet.spread": math.radians(4),
         "jet.wear_limit": 6.0,
+        "motion.rounds": 32,
     },
 }
 

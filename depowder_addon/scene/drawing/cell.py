@@ -111,8 +111,9 @@ def follow_part(scene: Scene, planned: bool = False) -> None:
     elif lookup.carries_part(scene) or scene.depowder.settings.holder.kind != "post":
         results.show_holder(scene, None)
     else:
-        width, table = read_values(scene)["cell.holder_width"], scene.depowder.rig.get("table_level", 0.0)
-        results.show_holder(scene, build_post(_outline(scene), width, table))
+        values, table = read_values(scene), scene.depowder.rig.get("table_level", 0.0)
+        post = build_post(_outline(scene), values["cell.holder_width"], table, values["strategy"] == "polish")
+        results.show_holder(scene, post)
 
 
 def restore_bodies(scene: Scene) -> None:

@@ -57,7 +57,9 @@ def optimise(
     jets, gaps = Jets.of(start), Gaps(part, reach, max_tilt, rng)
     if not settings.robot:
         return _spread(search, gaps, jets, count, progress)
-    jets = _settle(search, gaps, jets, count, max(settings.viewpoints.min_gain, _MAIN_GAIN), progress)
+    # Flow moves every jet again, so it needs them only roughly.
+    rounds = (3, 0) if settings.motion.mode == "flow" else (6, 2)
+    jets = _settle(search, gaps, jets, count, max(settings.viewpoints.min_gain, _MAIN_GAIN), rounds, progress)
     return _touch_up(search(_FINEST), gaps, jets, count, settings.viewpoints.min_gain, progress)
 
 
@@ -91,10 +93,11 @@ def _spread(
 
 
 def _settle(
-    searches: Callable[[int], Search], gaps: Gaps, jets: Jets, count: int, gain: float, progress: Progress
+    searches: Callable[[int], Search], gaps: Gaps, jets: Jets, count: int, gain: float, counts: tuple[int, int], progress: Progress
 ) -> Jets:
     """Strike the bulk of what the arm can reach with few jets, square-on and alike in direction."""
-    rounds = [(_remembering(searches(_COARSE)), 4)] * 6 + [(_remembering(searches(_FINE)), 3)] * 2
+    rounds = [(_remembering(searches(_COARSE)), 4)] * counts[0]
+    rounds += [(_remembering(searches(_FINE)), 3)] * counts[1] if counts[1] else []
     for done, (search, sweeps) in enumerate(rounds):
         progress(STAGE, 0.7 * done / len(rounds))
         if search.spot == _COARSE:
