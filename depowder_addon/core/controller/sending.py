@@ -81,7 +81,7 @@ class Run:
             if request.dry_run
             else f"LIVE: output {settings.output} will switch on",
         ]
-        if route.turns:
+        if route.turns and not program.cell.payload:
             lines.append(f"Joint 6: {route.turns * 360:+d}° from the plan, and left so. Check the hose")
         if self.mounting:
             lines.append(self.mounting)

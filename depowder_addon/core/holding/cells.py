@@ -38,7 +38,9 @@ def build_cell(part: Part, settings: Settings, tool: Tool | None = None) -> Cell
         raise InputError("The arm stands outside the cabinet. Give cell.cabinet in the Base frame.")
     if given.carries == "nozzle":
         post = (
-            build_post(part, given.holder_width, table_level(arm), bool(cell.tool.pad)) if settings.holder.kind == "post" else None
+            build_post(part, given.holder_width, table_level(arm), bool(cell.tool.pad))
+            if settings.holder.kind == "post"
+            else None
         )
         return with_home(replace(cell, holder=post), part, settings)
     if tool:

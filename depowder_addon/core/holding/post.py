@@ -29,7 +29,9 @@ def post_top(part: Part, footprint: Floats, pressed: bool = False) -> float:
     mesh, lowest = part.mesh, part.mesh.bounds[0, 2]
     top = lowest_over(mesh, footprint)
     if pressed and part.scan is None and np.isfinite(top):
-        return max(min(top, lowest_over(mesh.subset(mesh.normals[:, 2] > 0), footprint) - _UNDER_A_SCAN), lowest)
+        return max(
+            min(top, lowest_over(mesh.subset(mesh.normals[:, 2] > 0), footprint) - _UNDER_A_SCAN), lowest
+        )
     return (top if np.isfinite(top) else lowest) - _UNDER_A_SCAN * (part.scan is not None)
 
 

@@ -19,7 +19,11 @@ class MotionSettings(Section):
         high=1000,
     )
     rounds: int = setting(
-        12, "Rounds in which flow is shaped; more plan slower, and give a slightly better motion", low=4, high=200, advanced=True
+        12,
+        "Rounds in which flow is shaped; more plan slower, and give a slightly better motion",
+        low=4,
+        high=200,
+        advanced=True,
     )
     rolls: int = setting(12, "Turns about the jet that are tried at each pose", low=1, high=72, advanced=True)
     max_wind_up: float = setting(

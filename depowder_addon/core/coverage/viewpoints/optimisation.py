@@ -93,7 +93,13 @@ def _spread(
 
 
 def _settle(
-    searches: Callable[[int], Search], gaps: Gaps, jets: Jets, count: int, gain: float, counts: tuple[int, int], progress: Progress
+    searches: Callable[[int], Search],
+    gaps: Gaps,
+    jets: Jets,
+    count: int,
+    gain: float,
+    counts: tuple[int, int],
+    progress: Progress,
 ) -> Jets:
     """Strike the bulk of what the arm can reach with few jets, square-on and alike in direction."""
     rounds = [(_remembering(searches(_COARSE)), 4)] * counts[0]
