@@ -12,8 +12,8 @@ from depowder_addon.core.planner import load_part, plan_part, replan_motion, ver
 from depowder_addon.core.robot.kinematics import tip_frames
 from depowder_addon.core.runtime.errors import InputError, PlanningError, VerificationError
 from depowder_addon.core.settings import PRESETS, Settings
-from depowder_addon.core.tools.jet import spot_of
-from depowder_addon.core.tools.target import build_target, doses
+from depowder_addon.core.tools.jet import spot_of, wearing
+from depowder_addon.core.tools.target import build_target, strikes
 from tests.judge import Judge
 from tests.made_cells import HOME
 
@@ -68,11 +68,12 @@ def test_disabled_viewpoints_are_given_up(real_plan):
 def test_the_jet_stays_off_protected_faces(real_plan):
     protected = real_plan.part.mesh.normals[:, 0] > 0.5
     plan = plan_part(replace(real_plan.part, roles=np.where(protected, FaceRole.PROTECT, 0)), Settings())
-    target = build_target(
-        plan.part, spot_of(plan.settings.jet), 5000, np.random.default_rng(9), np.flatnonzero(protected)
-    )
-    dose = doses(target, trace_tool(plan.trajectory, plan.cell, 0.05, 3e-4)[0])[1]
-    assert dose.max() == 0 and plan.findings.figures["cleaned_pct"] > 55
+    jet = wearing(spot_of(plan.settings.jet))
+    target = build_target(plan.part, jet, 5000, np.random.default_rng(9), np.flatnonzero(protected))
+    trace, _ = trace_tool(plan.trajectory, plan.cell, 0.05, 3e-4)
+    _, _, rates = strikes(target, trace.tips - 0.05 * trace.directions, trace.directions)
+    print("VAL protected", plan.findings.figures["cleaned_pct"], real_plan.findings.figures)
+    assert not rates.any() and plan.findings.figures["cleaned_pct"] > 55
 
 
 @pytest.mark.parametrize(
@@ -88,6 +89,7 @@ def test_the_jet_stays_off_protected_faces(real_plan):
 def test_other_cells_get_verified_plans(small_part_file, values):
     settings = Settings.of(values)
     plan = plan_part(load_part(small_part_file, settings), settings)
+    print("VAL", values, plan.findings.figures["cleaned_pct"])
     assert verify_plan(plan) >= settings.cell.clearance and plan.findings.figures["cleaned_pct"] > 65
     assert np.abs(plan.trajectory.joints - HOME)[:, 3:].max() <= settings.motion.max_wind_up
 

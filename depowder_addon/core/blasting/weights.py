@@ -5,7 +5,7 @@ trial on some of the benchmark parts; halving or doubling one moves a cycle by a
 """
 
 # Effort
-STRAIN = 0.06  # of (acceleration / limit)^power: with it, the cheapest pace uses nine tenths of the limit
+STRAIN = 0.06  # of (acceleration / limit)^power: with it, the cheapest pace just reaches the limit
 STRAIN_POWER = (4.0, 12.0)  # soft limits at first, so that long steps can be taken
 EASE = 0.01  # of (acceleration / limit)², for calm joints where time is to spare
 HASTE = 0.19  # of (speed / limit)^8: with it, the cheapest pace just reaches the top speed

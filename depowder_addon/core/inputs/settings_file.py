@@ -11,12 +11,12 @@ from typing import Any
 
 from ..runtime.atomic import write_atomically
 from ..runtime.errors import InputError
-from ..settings import Settings
+from ..settings import Settings, as_version_1_meant
 from ..settings.declaration import DISPLAY_UNITS, Declaration
 from .text import decode_text, read_bytes
 from .units import parse_quantity, unit_symbol
 
-VERSION = 1
+VERSION = 2
 _MOST_BYTES = 1_000_000
 _MOST_DOTS = 1000  # on a line; tomllib's memory grows with the square of a dotted key's length
 
@@ -46,8 +46,8 @@ def read_settings(path: Path) -> dict[str, Any]:
 def parse_settings(text: str, folder: Path) -> dict[str, Any]:
     """As `read_settings`. A relative path starts from `folder`."""
     table = _parse_toml(text)
-    if (version := table.pop("version", VERSION)) not in (VERSION, str(VERSION)):
-        raise InputError(f"Its version is {version!r}, and only {VERSION} can be read. Update Depowder.")
+    if (version := table.pop("version", VERSION)) not in (1, "1", VERSION, str(VERSION)):
+        raise InputError(f"Its version is {version!r}, and only 1 to {VERSION} can be read. Update Depowder.")
     declarations, values = dict(Settings().declared()), {}
     for typed, value in _flattened(table):
         key = re.sub(r"[-\s]+", "_", typed.strip().lower())
@@ -56,7 +56,7 @@ def parse_settings(text: str, folder: Path) -> dict[str, Any]:
         if key in values:
             raise InputError(f"{key} is set twice. Remove one.")
         values[key] = _checked(key, declarations[key], value, folder)
-    return values
+    return as_version_1_meant(values) if version in (1, "1") else values
 
 
 def _parse_toml(text: str) -> dict[str, Any]:

@@ -95,6 +95,11 @@ class Settings(Section):
         )
 
 
+def as_version_1_meant(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Values from a file of that version, in which a sweep was always followed exactly."""
+    return ({"sweep.exact": True} if values.get("strategy") == "sweep" else {}) | dict(values)
+
+
 def _unknown_key(key: str, known: Mapping[str, Declaration]) -> InputError:
     if example := next((other for other in known if other.startswith(f"{key}.")), None):
         return InputError(f"{key!r} is a table. Give each of its settings a key, such as {example!r}.")

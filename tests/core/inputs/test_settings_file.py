@@ -96,7 +96,7 @@ def test_case_and_hyphens_do_not_matter(tmp_path):
         ("seed = 1\nseed = 2", "once"),
         ("seed = 1" + "0" * 400, "too large"),
         ("seed = " + "[" * 5000, "nested"),
-        ("version = 2", "Update Depowder"),
+        ("version = 3", "Update Depowder"),
     ],
     ids=lambda value: value[:30],
 )
@@ -136,3 +136,11 @@ def test_from_python_a_file_may_be_a_path_and_a_table_is_named_as_one():
     assert (settings.cell.arm, settings.cell.obstacles) == ("arm.urdf", ("wall.stl",))
     with pytest.raises(InputError, match=r"is a table.*jet\.spot_radius"):
         Settings.of({"jet": {"standoff": 0.06}})
+
+
+def test_a_sweep_is_followed_exactly_in_version_1_only(tmp_path):
+    sample = SAMPLE.with_name("settings-version-2.toml")
+    values = {"strategy": "sweep", "cell.carries": "part", "cell.linear_speed": 0.5}
+    assert read_settings(sample) == values | {"jet.footprint": "bell", "jet.valve_delay": 0.4}
+    (tmp_path / "old.toml").write_text('version = 1\nstrategy = "sweep"\n')
+    assert read_settings(tmp_path / "old.toml") == {"strategy": "sweep", "sweep.exact": True}

@@ -214,3 +214,15 @@ def test_the_stored_sample_of_version_1_still_reads():
     assert plan.trajectory.duration == 0.2
     assert plan.settings.jet.standoff == 0.06
     assert plan.findings.figures["cleaned_pct"] == 83.3
+
+
+def test_version_1_knows_no_rules_of_the_controller_and_version_2_can_carry_the_part():
+    old, new = (read_plan(Path(__file__).with_name(f"plan-version-{k}.json")) for k in (1, 2))
+    assert (old.cell.arm.max_linear_speed, old.cell.arm.clamp_margin, old.cell.part_frame) == (
+        np.inf,
+        None,
+        0,
+    )
+    assert (new.cell.arm.max_linear_speed, new.cell.arm.clamp_margin, new.cell.part_frame) == (1.0, 0.002, 6)
+    assert new.cell.payload.mass == 0.2 and len(new.cell.walls) == 6 and new.settings.jet.footprint == "bell"
+    assert new.set_up.number == 2 and new.prints[0].name == "socket"

@@ -7,6 +7,7 @@ from typing import Any
 from ...model.plan import Plan
 from ...runtime.atomic import write_atomically
 from ...runtime.errors import InputError
+from ...settings import as_version_1_meant
 from .checks import check_plan
 from .codec import decode, encode
 from .digest import content_digest
@@ -96,6 +97,8 @@ def _plan_of(document: dict[str, Any]) -> Plan:
     moved = {key: body.pop(key) for key in _AT_THE_TOP if key in body}
     if isinstance(body.get("toolpath"), dict):
         body["toolpath"] = body["toolpath"] | moved
+    if document["version"] == 1 and isinstance(body.get("settings"), dict):
+        body["settings"] = as_version_1_meant(body["settings"])
     plan: Plan = decode(body, Plan, "plan")
     check_plan(plan)
     return plan
