@@ -30,6 +30,13 @@ def test_a_plan_runs_from_home_and_back_and_fcl_confirms_its_clearance(real_plan
     assert 0.002 <= real_plan.findings.figures["least_clearance_m"] <= least
 
 
+def test_the_step_is_cleaned_but_for_its_underside(real_plan):
+    """The underside is 720 of 4,168 mm², and the table leaves no room below it."""
+    figures = real_plan.findings.figures
+    assert figures["cleaned_pct"] == pytest.approx(100 * (1 - 720 / 4168), abs=0.5)
+    assert figures["cycle_time_s"] < 13 and figures["wear_in_exposures"] < 4.5
+
+
 def test_the_paper_stops_on_each_usable_viewpoint_in_order(paper_plan):
     run, usable = paper_plan.trajectory, [v for v in paper_plan.toolpath.viewpoints if v.usable]
     rows = np.flatnonzero(run.valve)
@@ -72,8 +79,7 @@ def test_the_jet_stays_off_protected_faces(real_plan):
     target = build_target(plan.part, jet, 5000, np.random.default_rng(9), np.flatnonzero(protected))
     trace, _ = trace_tool(plan.trajectory, plan.cell, 0.05, 3e-4)
     _, _, rates = strikes(target, trace.tips - 0.05 * trace.directions, trace.directions)
-    print("VAL protected", plan.findings.figures["cleaned_pct"], real_plan.findings.figures)
-    assert not rates.any() and plan.findings.figures["cleaned_pct"] > 55
+    assert not rates.any() and plan.findings.figures["cleaned_pct"] > 73
 
 
 @pytest.mark.parametrize(
@@ -89,8 +95,7 @@ def test_the_jet_stays_off_protected_faces(real_plan):
 def test_other_cells_get_verified_plans(small_part_file, values):
     settings = Settings.of(values)
     plan = plan_part(load_part(small_part_file, settings), settings)
-    print("VAL", values, plan.findings.figures["cleaned_pct"])
-    assert verify_plan(plan) >= settings.cell.clearance and plan.findings.figures["cleaned_pct"] > 65
+    assert verify_plan(plan) >= settings.cell.clearance and plan.findings.figures["cleaned_pct"] > 81.5
     assert np.abs(plan.trajectory.joints - HOME)[:, 3:].max() <= settings.motion.max_wind_up
 
 

@@ -40,17 +40,19 @@ def anticipated(trajectory: Trajectory, delay: float) -> Trajectory:
     return flowing(Trajectory(time, trajectory.joints[rows], wanted, trajectory.contact[rows]), -delay)
 
 
-def commands_that_strike(trajectory: Trajectory, cell: Cell, protection: Protection, standoff: float) -> Ints:
+def commands_that_strike(
+    trajectory: Trajectory, cell: Cell, protection: Protection, standoff: float, slack: float = 0.0
+) -> Ints:
     """The rows whose open valve could let the jet strike a protected face.
 
     The jet may come at once and last until the delay is over, so this holds for a quicker valve too, and at
-    any lower speed of the arm.
+    any lower speed of the arm. `slack` seconds are added either way, for strikes between samples.
     """
     time, delay = trajectory.time, protection.delay
-    exposed = replace(trajectory, valve=_any_within(time, trajectory.valve, -delay, 0))
+    exposed = replace(trajectory, valve=_any_within(time, trajectory.valve, -delay - slack, slack))
     trace, rows = trace_tool(exposed, cell, standoff, protection.spacing)
     struck = np.bincount(rows[protection.struck(trace.tips, trace.directions)], minlength=len(time)) > 0
-    return np.flatnonzero(trajectory.valve & _any_within(time, struck, 0, delay))
+    return np.flatnonzero(trajectory.valve & _any_within(time, struck, -slack, delay + slack))
 
 
 def on_arm(cell: Cell, part: Part, joints: Floats, standoff: float) -> Bools:
@@ -75,7 +77,7 @@ def command_valve(
     wanted = replace(trajectory, valve=trajectory.valve & ~(stings | np.roll(stings, -1)))
     commanded = anticipated(wanted, protection.delay)
     if protection:
-        commanded.valve[commands_that_strike(commanded, cell, protection, standoff)] = False
+        commanded.valve[commands_that_strike(commanded, cell, protection, standoff, LONGEST_STEP / 2)] = False
     return commanded
 
 

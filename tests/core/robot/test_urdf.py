@@ -50,7 +50,7 @@ def test_an_arm_moves_as_its_urdf_says(tmp_path):
 def test_an_arm_that_is_no_ur_gets_a_verified_plan(tmp_path):
     settings = Settings.of({"cell.arm": written(tmp_path, urdf()), "cell.home": (0.0,) * 6})
     plan = plan_part(block(), settings)
-    assert verify_plan(plan) >= 0.002 and plan.findings.figures["cleaned_pct"] > 70
+    assert verify_plan(plan) >= 0.002 and plan.findings.figures["cleaned_pct"] > 75
 
 
 def test_a_last_link_with_no_shape_gets_a_rod_and_a_note(tmp_path):
