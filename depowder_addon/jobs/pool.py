@@ -1,6 +1,5 @@
 """Many jobs, a few at a time. To whoever waits for it, it is one `Job`."""
 
-import os
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -10,10 +9,6 @@ from ..core.runtime.errors import DepowderError
 from . import job
 
 _PAUSE = 0.05  # seconds between two looks, while blocking
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Pool:

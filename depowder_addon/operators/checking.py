@@ -68,8 +68,10 @@ class PlanBuild(JobOperator):
         return JobOperator.why_not(context) or ("" if selected_parts(context) else "Select the parts first")
 
     def launch(self, context: Context) -> "Pool":
+        from ..core.batch.running import default_jobs
+        from ..core.runtime.machine import core_count
         from ..jobs.checking import check_and_plan
-        from ..jobs.pool import Pool, core_count
+        from ..jobs.pool import Pool
         from ..scene.reading import orders, sizes
 
         scene, parts = context.scene, selected_parts(context)
@@ -90,7 +92,7 @@ class PlanBuild(JobOperator):
                 by_key[key] = replace(orders.design_order(scene, part), obstacles=obstacles)
             except DepowderError as error:
                 _fill(row, error)
-        keys, size = list(by_key), max(min(core_count(), len(by_key)), 1)
+        keys, size = list(by_key), max(min(default_jobs(), len(by_key)), 1)
         tasks = [(check_and_plan, order, core_count() // size) for order in by_key.values()]
         return Pool(tasks, size, lambda number, result: _enter(keys[number], result))
 

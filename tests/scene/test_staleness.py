@@ -177,7 +177,7 @@ def test_the_keys_follow_the_frame_rate(planned):
     planned.render.fps = 24
     seen = [nozzle_at(1 + round(24 * seconds)) for seconds in (0.25, 0.75, 1.75)]
     planned.render.fps = 60
-    watcher.look(planned)
+    bpy.context.view_layer.update()
     assert planned.frame_end == 121 and why_stale(planned) == ""
     for seconds, (place, jet) in zip((0.25, 0.75, 1.75), seen, strict=True):
         assert nozzle_at(1 + round(60 * seconds)) == (pytest.approx(place, abs=1e-5), jet)

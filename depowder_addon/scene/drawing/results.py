@@ -137,6 +137,8 @@ def make_way(scene: Scene, coloured: bool) -> None:
         for layer in scene.view_layers:
             if part.name in layer.objects:
                 part.hide_set(hidden, view_layer=layer)
+        if lookup.summary_of(scene).set_up:  # it would vanish from one place and appear out of sight
+            view.frame_objects(lookup.part_on_show(scene), margin=1.7)
 
 
 def ray_length(plan: Plan) -> float:

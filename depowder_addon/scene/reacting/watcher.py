@@ -53,6 +53,7 @@ def look_soon(*given: Any) -> None:
             for each in depsgraph.updates
             if each.is_updated_geometry or each.is_updated_transform
         )
+        _follow_frame_rate(given[0])
     _stop_timer()
     if not bpy.app.background:
         bpy.app.timers.register(_look_when_idle, first_interval=_QUIET)
@@ -114,6 +115,15 @@ def look(scene: Scene) -> None:
     _look_at_build(scene)
     altered, names = alterations.altered_body(scene) is not None, tuple(item.name for item in hits)
     _statuses[scene.session_uid] = Status(change.text, fault, altered, names, check_stale, marked)
+
+
+def _follow_frame_rate(scene: Scene) -> None:
+    """At once, for a script has no idle moment."""
+    arm, rate = scene.depowder.rig, scene.render.fps / scene.render.fps_base
+    if arm is not None and arm.get("frame_rate", rate) != rate and not lookup.sharers(scene):
+        from ..drawing.animation import follow_frame_rate
+
+        follow_frame_rate(scene)
 
 
 def _look_at_marks(scene: Scene) -> tuple[tuple[str, float], ...]:

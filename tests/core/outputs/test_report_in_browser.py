@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from depowder_addon.core.geometry.frames import pose
 from depowder_addon.core.model.findings import Curves, Findings
 from depowder_addon.core.outputs import report
 from depowder_addon.core.outputs.report.view import BRASS
 from depowder_addon.core.outputs.report.view_data import motion
 from depowder_addon.core.outputs.review import palette
-from depowder_addon.core.robot.kinematics import tip_frames
+from depowder_addon.core.robot.kinematics import part_poses, tip_frames
 from tests.made_plans import made_plan
 
 playwright = pytest.importorskip("playwright.sync_api")
@@ -133,17 +134,40 @@ def test_without_webgl_the_page_says_so(opened):
     assert opened.page.get_by_text("83.3 %").first.is_visible()
 
 
+def arm_at(browser, data, pose_name):
+    """One of the page's poses, halfway between the fourth row and the fifth."""
+    scripts = "".join(Path(report.__file__).with_name(name).read_text("utf-8") for name in report.SCRIPTS[:2])
+    columns = browser.new_page().evaluate(
+        f"""async () => {{ {scripts}
+        const packed = {json.dumps(data)};
+        const [time, joints] = [await unpack(packed.time), await unpackRows(packed.joints)];
+        return armAt({{ ...packed, time, joints }}, 0.07).{pose_name}; }}"""
+    )
+    return np.reshape(columns, (4, 4)).T
+
+
 def test_the_page_puts_the_tool_where_the_plan_does(browser):
     plan = made_plan()
     joints = np.random.default_rng(0).uniform(-3, 3, (11, 6))
     data = motion(plan.cell, replace(plan.trajectory, joints=joints))
-    scripts = "".join(Path(report.__file__).with_name(name).read_text("utf-8") for name in report.SCRIPTS[:2])
-    tip = browser.new_page().evaluate(
-        f"""async () => {{ {scripts}
-        const packed = {json.dumps(data)};
-        const [time, joints] = [await unpack(packed.time), await unpackRows(packed.joints)];
-        const motion = {{ ...packed, time, joints }};
-        return armAt(motion, 0.07).tip; }}"""
-    )
     expected = tip_frames(plan.cell, joints[3:5].mean(axis=0, keepdims=True))[0]
-    np.testing.assert_allclose(np.reshape(tip, (4, 4)).T, expected, atol=5e-4)
+    np.testing.assert_allclose(arm_at(browser, data, "tip"), expected, atol=5e-4)
+
+
+def test_the_powder_comes_off_as_the_run_goes_on(opened, real_plan):
+    page, caked = opened(real_plan), []
+    page.get_by_label("Arm and tool").check()
+    for share in (0, 0.01, 1):
+        page.locator("#time").fill(str(round(share * real_plan.trajectory.duration - 0.005 * share, 2)))
+        caked.append(share_in(palette.POWDER, picture(page)))
+    assert caked[1] > 3 * max(caked[0], caked[2])
+
+
+def test_a_carried_part_goes_with_the_flange(browser):
+    plan = made_plan()
+    cell = replace(plan.cell, fixed_tip=pose((0.3, 0, 0.4), (1, 2, 3)))
+    joints = np.random.default_rng(0).uniform(-3, 3, (11, 6))
+    data = motion(cell, replace(plan.trajectory, joints=joints))
+    expected = part_poses(cell, joints[3:5].mean(axis=0, keepdims=True))[0]
+    np.testing.assert_allclose(arm_at(browser, data, "carry"), expected, atol=5e-4)
+    np.testing.assert_allclose(arm_at(browser, data, "tip"), cell.fixed_tip, atol=1e-9)
