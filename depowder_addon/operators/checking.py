@@ -79,7 +79,7 @@ class PlanBuild(JobOperator):
         for index in reversed([index for index, row in enumerate(rows) if row.part not in parts]):
             rows.remove(index)
         by_key = {}  # copies of a part share its plan
-        for part in sorted(parts, key=lambda item: item.name):
+        for part in sorted(parts, key=lambda item: item.name.casefold()):
             row = next((row for row in rows if row.part == part), None) or rows.add()
             row.name, row.part, row.stale = part.name, part, False
             try:

@@ -113,6 +113,7 @@ class RunOperator(DepowderOperator):
             return self.fail(context, error)
         if context.screen.is_animation_playing:
             bpy.ops.screen.animation_cancel(restore_frame=False)
+        context.scene.frame_set(1)  # where no powder or path shows, which the live arm would not match
         # Not this operator's own timer, whose events a drag or a menu would swallow.
         bpy.app.timers.register(_tick, persistent=True)
         context.window_manager.modal_handler_add(self)

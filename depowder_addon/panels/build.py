@@ -40,6 +40,7 @@ class BuildList(bpy.types.UIList):
                 cell.operator(
                     OpenBuildPart.bl_idname, text=text or " ", icon=shown, emboss=False
                 ).index = index
+        column.separator()
 
 
 class BuildPanel(SidebarPanel):
@@ -65,6 +66,12 @@ class BuildPanel(SidebarPanel):
             )
         else:
             layout.operator(BackToBuild.bl_idname, icon="BACK")
+        if home == context.scene and not activity.job:
+            hint(
+                layout,
+                context,
+                "Each in the shop cell." if lookup.carries_part(home) else "Each in the paper's cell.",
+            )
         if not (rows := home.depowder.build):
             return
         shown = min(len(rows), 6 if home == context.scene else 2)
@@ -83,7 +90,7 @@ class BuildPanel(SidebarPanel):
         if planned := [row for row in rows if row.cycle_time and not row.stale]:
             pair(
                 layout,
-                f"Cycle time of {len(planned)}",
+                "Time in all",
                 f"{sum(row.cycle_time for row in planned) / 60:.1f} min",
             )
             hint(layout, context, "Click a row to open its plan.")

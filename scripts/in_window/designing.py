@@ -47,19 +47,23 @@ def shop(part):
 
 
 def holding():
-    """Move the stem, ask for a second set-up, and step to it."""
+    """Export the prints, move the stem, take a second set-up as a cure, and step to it."""
     scene().frame_set(1)
     yield from unfold("holder")
     yield from shot("01-holder")
+    yield from click("depowder.export_prints")
+    yield from choose_file(SHOTS)
+    assert (SHOTS / "socket.stl").exists()
     yield from click("depowder.pick_grip")
     yield from click_on_part()
     assert scene().depowder.settings.holder.pick
     yield from shot("01-picked")
     yield from press("ctrl+z")
     yield from unfold("review", "problems")
+    scene().depowder.problem_index = scene().depowder.problems.find("Under the holder")
+    yield from shot("01-problem")
     scene().depowder.settings.holder.kind = "jaws"
-    scene().depowder.settings.holder.set_ups = 2
-    yield from click("depowder.plan(")
+    yield from click("cure='SET_UP'")
     yield from finished()
     yield from shot("01-set-up-1")
     yield from click("number=2", across=0.7)
@@ -100,7 +104,7 @@ def build(part):
     yield from finished()
     yield from shot("16-build")
     home = scene()
-    yield from click("index=0")
+    yield from click("index=1")
     yield from until(lambda: scene() != home and lookup.has_plan(scene()), seconds=60)
     yield from shot("17-build-part")
     yield from click("depowder.back_to_build")

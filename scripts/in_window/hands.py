@@ -86,9 +86,9 @@ def choose_file(path, *more):
     yield from until(lambda: window.screen.areas[0].type == "FILE_BROWSER", seconds=30)
     yield 1.0
     area = window.screen.areas[0]
-    area.spaces.active.params.directory = str(path.parent).encode()
+    area.spaces.active.params.directory = str(path if path.is_dir() else path.parent).encode()
     yield 1.0
-    area.spaces.active.params.filename = path.name
+    area.spaces.active.params.filename = "" if path.is_dir() else path.name
     for name, value in more:
         setattr(area.spaces.active.active_operator, name, value)
     with bpy.context.temp_override(window=window, area=area):

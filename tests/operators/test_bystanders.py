@@ -59,3 +59,13 @@ def test_what_is_hidden_or_moved_away_is_no_hit(crowded):
 
 def test_a_script_still_gets_its_plan_file(crowded, tmp_path):
     assert ops.export_plan(filepath=str(tmp_path / "plan.json")) == {"FINISHED"}
+
+
+def test_a_new_object_does_not_inherit_an_ignored_ones_name(crowded):
+    ops.ignore_bystanders()
+    place = crowded.objects["Neighbour"].location.copy()
+    bpy.data.objects.remove(crowded.objects["Neighbour"])
+    watcher.look(crowded)
+    assert hit_bystanders(crowded) == [] and [add_cube(0.02, "Neighbour", location=place)] == hit_bystanders(
+        crowded
+    )

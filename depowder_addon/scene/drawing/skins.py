@@ -17,7 +17,7 @@ from . import materials, objects
 
 _SPOT = "Spot"  # the attribute that numbers each face's missed area
 _MOST_PROBLEMS = 200
-_OPACITY, _OPACITY_CHOSEN = 0.5, 0.85  # of spots that are shown through the part
+_OPACITY, _OPACITY_CHOSEN = 0.65, 0.9  # of spots that are shown through the part
 
 
 def line_radius(mesh: Mesh) -> float:

@@ -59,7 +59,7 @@ def nozzle_points(plan: Plan) -> Floats:
 
 
 def telling_moment(scene: Scene, plan: Plan, toward_eye: Floats) -> tuple[int, Floats]:
-    """The tool at work and side-on, with the arm behind the part and close to it."""
+    """Mid-run, the tool at work and side-on, with the arm behind the part and close to it."""
     assert plan.cell is not None and plan.trajectory is not None
     trajectory, rate = plan.trajectory, animation.frame_rate(scene)
     frames = np.arange(int(trajectory.duration * rate) + 1)
@@ -76,7 +76,8 @@ def telling_moment(scene: Scene, plan: Plan, toward_eye: Floats) -> tuple[int, F
     in_front = np.maximum(unit(links) @ toward_eye, 0).max(axis=1)
     hidden = np.maximum(-unit(tips[:, :3, 3] - centre) @ toward_eye, 0)
     askew = np.linalg.norm(-tips[:, :3, 2] - unit(left + np.array([0, 0, 0.7]) + 0.2 * toward_eye), axis=1)
-    best = int(np.argmin(in_front + hidden + askew))
+    off_middle = 2 * np.abs(frames / rate / trajectory.duration - 0.5)
+    best = int(np.argmin(in_front + hidden + askew + off_middle))
     return animation.FIRST_FRAME + int(frames[best]), joints[best]
 
 

@@ -18,7 +18,7 @@ from . import animation, cell, results, studio, view
 _OF = "depowder_video_of"  # on such a scene: the name of the one that it shows
 _ASPECT = 16 / 9
 _POSES = 60  # that the picture must hold
-_WRIST = 4  # the first link frame that the picture must hold
+_MARGIN = 1.15
 
 
 def render_run(scene: Scene, plan: Plan, path: Path, seconds: float, height: int, beside_user: bool) -> None:
@@ -68,7 +68,7 @@ def stage_run(scene: Scene, plan: Plan, seconds: float, height: int) -> Scene:
 
 
 def _subject(plan: Plan) -> Floats:
-    """What stands still of the part and the tool, and the wrist with what it carries while the tool is on."""
+    """The part or the nozzle, whichever stands still, and what the flange carries while the tool is on."""
     assert plan.cell is not None and plan.trajectory is not None
     joints = (
         plan.trajectory.joints[plan.trajectory.valve]
@@ -78,10 +78,11 @@ def _subject(plan: Plan) -> Floats:
     frames = link_frames(plan.cell.arm, joints[:: len(joints) // _POSES + 1])
     points = [studio.nozzle_points(plan) if plan.cell.part_frame else plan.part.mesh.bounds]
     for frame, mesh in moving_bodies(plan):
-        if frame >= _WRIST:
+        if frame == plan.cell.arm.joint_count:
             some = mesh.vertices[:: len(mesh.vertices) // 100 + 1]
             points += [some @ pose[:3, :3].T + pose[:3, 3] for pose in frames[:, frame]]
-    return np.concatenate(points)
+    held = np.concatenate(points)
+    return held.mean(axis=0) + _MARGIN * (held - held.mean(axis=0))
 
 
 def _configure(stage: Scene) -> None:

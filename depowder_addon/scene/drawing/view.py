@@ -8,7 +8,7 @@ from bpy.types import Area, Object, SpaceView3D
 from mathutils import Matrix, Vector
 
 DISTANCE = 2.6  # from the eye to what is framed, in its radii, with a 50 mm lens
-EVEN_LIGHT = "paint.sl"  # Blender's default one darkens a colour until it passes for another
+EVEN_LIGHT = "paint.sl"  # Blender's default one darkens and greys a colour until it passes for another
 
 
 def show_colour_attributes() -> None:
@@ -16,7 +16,7 @@ def show_colour_attributes() -> None:
     for space in _spaces():
         space.shading.color_type = "VERTEX"
         if space.shading.light == "STUDIO" and space.shading.studio_light == "Default":
-            space.shading.studio_light = EVEN_LIGHT
+            space.shading.studio_light, space.shading.show_specular_highlight = EVEN_LIGHT, False
 
 
 def clear_clutter() -> None:

@@ -96,6 +96,7 @@ def look(scene: Scene) -> None:
     planned, has_cell = lookup.has_plan(scene), not lookup.why_no_cell(scene)
     change = staleness.change_since(scene, scene.depowder.fingerprint) if planned else staleness.Change()
     animation.follow_frame_rate(scene)
+    _forget_deleted(scene)
     if has_cell:
         try:
             cell.follow_part(
@@ -115,6 +116,13 @@ def look(scene: Scene) -> None:
     _look_at_build(scene)
     altered, names = alterations.altered_body(scene) is not None, tuple(item.name for item in hits)
     _statuses[scene.session_uid] = Status(change.text, fault, altered, names, check_stale, marked)
+
+
+def _forget_deleted(scene: Scene) -> None:
+    """A new object may get an ignored one's name, and must not inherit the decision."""
+    absent = scene.depowder.absent
+    for name in [name for name in absent.keys() if name not in scene.objects]:  # noqa: SIM118
+        absent.remove(absent.find(name))
 
 
 def _follow_frame_rate(scene: Scene) -> None:
