@@ -88,7 +88,8 @@ def choose_file(path, *more):
     area = window.screen.areas[0]
     area.spaces.active.params.directory = str(path if path.is_dir() else path.parent).encode()
     yield 1.0
-    area.spaces.active.params.filename = "" if path.is_dir() else path.name
+    if not path.is_dir():
+        area.spaces.active.params.filename = path.name
     for name, value in more:
         setattr(area.spaces.active.active_operator, name, value)
     with bpy.context.temp_override(window=window, area=area):

@@ -53,7 +53,8 @@ def look_soon(*given: Any) -> None:
             for each in depsgraph.updates
             if each.is_updated_geometry or each.is_updated_transform
         )
-        _follow_frame_rate(given[0])
+        if given[0].is_property_set("depowder"):  # merely reading it would store it in the scene
+            _follow_frame_rate(given[0])
     _stop_timer()
     if not bpy.app.background:
         bpy.app.timers.register(_look_when_idle, first_interval=_QUIET)
