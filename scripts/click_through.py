@@ -1,8 +1,9 @@
 """Install the zip in a real Blender, run the batch script, and click through the add-on in a window.
 
-python scripts/click_through.py ../shared/tools/real-blender PART --out DIR
+python scripts/click_through.py ../shared/tools/real-blender [PART] --out DIR
 
-PART is an STL or PLY in millimetres. The screenshots go into DIR; look at them.
+PART is an STL or PLY in millimetres, which jaws can grip; by default, a bracket with a deep bore.
+The screenshots go into DIR; look at them.
 """
 
 import argparse
@@ -14,7 +15,9 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import trimesh
 from build_zips import build_zip
+from manifold3d import Manifold
 from PIL import Image
 
 SCREEN = (1400, 900)
@@ -29,7 +32,7 @@ ROOT = Path(__file__).resolve().parents[1]
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("blender", type=Path, help="the real-blender wrapper")
-    parser.add_argument("part", type=Path)
+    parser.add_argument("part", type=Path, nargs="?")
     parser.add_argument("--out", type=Path, default=Path("out/click-through"))
     parser.add_argument("--only", choices=STAGES, action="append", help="default: all")
     arguments = parser.parse_args()
@@ -37,8 +40,8 @@ def main() -> None:
     folder = Path(subprocess.check_output([arguments.blender, "--folder"], text=True).strip()) / FOLDER
     folder.mkdir(exist_ok=True)
     arguments.out.mkdir(parents=True, exist_ok=True)
-    shutil.copy(arguments.part, folder)
-    part = f"{INSIDE}/{arguments.part.name}"
+    file = Path(shutil.copy(arguments.part, folder)) if arguments.part else write_bracket(folder)
+    part = f"{INSIDE}/{file.name}"
 
     def blender(*words: object, expect: int = 0) -> None:
         own = {
@@ -84,6 +87,19 @@ def main() -> None:
         if not (folder / "shots" / "passed").exists():
             sys.exit(f"A step failed. {arguments.out / 'last.png'} shows where.")
     print("All passed.")
+
+
+def write_bracket(folder: Path) -> Path:
+    def rod(length: float, diameter: float) -> Manifold:
+        return Manifold.cylinder(length, diameter / 2, circular_segments=48, center=True)
+
+    barrel, bore = (rod(*size).rotate((90, 0, 0)).translate((0, 0, 20)) for size in ((44, 18), (50, 5)))
+    solid = Manifold.cube((60, 36, 6), True) + Manifold.cube((8, 36, 16), True).translate((0, 0, 8)) + barrel
+    for x in (-20, 20):
+        solid -= rod(10, 8).translate((x, 0, 0))
+    mesh = (solid - bore).to_mesh()
+    trimesh.Trimesh(mesh.vert_properties, mesh.tri_verts).export(folder / "bracket.stl")
+    return folder / "bracket.stl"
 
 
 def write_scan(path: Path) -> None:

@@ -94,8 +94,8 @@ def build(part):
     yield from afresh("review")
     with in_view():
         bpy.ops.depowder.import_part(filepath=part)
-        bpy.ops.mesh.primitive_torus_add(major_radius=0.015, minor_radius=0.005, location=(0.1, 0, 0))
-        bpy.ops.mesh.primitive_uv_sphere_add(radius=0.015, location=(0.15, 0, 0))
+        bpy.ops.mesh.primitive_torus_add(major_radius=0.015, minor_radius=0.005, location=(0, 0.06, 0))
+        bpy.ops.mesh.primitive_uv_sphere_add(radius=0.015, location=(0, 0.11, 0))
         bpy.context.object.modifiers.new("Hollow", "SOLIDIFY").thickness = 0.002
         bpy.ops.object.select_all(action="SELECT")
         add_on("scene.drawing.view").frame_objects(list(scene().objects))

@@ -147,3 +147,12 @@ def test_the_picture_has_the_part_above_its_holder(set_ups):
     red, _, blue, alpha = mounting_picture(set_ups[0], 64).astype(int).transpose(2, 0, 1)
     holder = blue > 2 * red
     assert np.nonzero((alpha > 0) & ~holder)[0].mean() < np.nonzero(holder)[0].mean() - 10
+
+
+def test_a_spot_that_faces_the_flange_is_looked_at_from_the_side(shop, set_ups):
+    cell, problem = set_ups[0].cell, shop.depowder.problems[0]
+    back = -(link_frames(cell.arm, cell.home)[0, -1] @ cell.arm.flange)[:3, 2]
+    problem.point, problem.normal = set_ups[0].part.mesh.bounds.mean(axis=0), back
+    shop.depowder.problem_index = 0
+    view = next(area for area in bpy.context.screen.areas if area.type == "VIEW_3D").spaces.active.region_3d
+    assert np.dot(view.view_rotation @ Vector((0, 0, 1)), back) < 0.6

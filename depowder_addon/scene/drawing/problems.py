@@ -18,6 +18,7 @@ from ..stored import lookup
 from . import objects, results, skins, view
 
 _EYE_HEIGHT = 0.01  # above the table, at least
+_FACING = 0.4  # a cosine
 
 
 def show_problem(scene: Scene, index: int) -> None:
@@ -85,6 +86,7 @@ def _look_at(scene: Scene, problem: PropertyGroup, anchor: Object | None, above_
     to_world = Matrix(shapes.world_from_base(scene))
     to_base = Matrix() if anchor is None else to_world.inverted() @ anchor.matrix_world
     point, normal = to_base @ Vector(problem.point), (to_base.to_3x3() @ Vector(problem.normal)).normalized()
+    normal = _past_the_holder(scene, to_world, point, normal)
     radius = max(1.8 * math.sqrt(problem.area), 0.06)
     # From straight below, the eye would be under the table.
     lowest = (_EYE_HEIGHT - point.z) / (radius * view.DISTANCE) if above_table else -1
@@ -92,3 +94,16 @@ def _look_at(scene: Scene, problem: PropertyGroup, anchor: Object | None, above_
     sideways = normal.xy.normalized() if normal.xy.length > 0.01 else Vector((1, 0))
     view.frame(to_world, point, radius, (*sideways * math.sqrt(1 - rise**2), rise))
     scene.cursor.location = to_world @ point
+
+
+def _past_the_holder(scene: Scene, to_world: Matrix, point: Vector, normal: Vector) -> Vector:
+    """A spot that faces the flange is looked at from the side, for the wrist would fill the view."""
+    for holder in lookup.generated(scene, "holder"):
+        if holder.parent_type == "BONE" and holder.data.vertices:
+            middle = (
+                to_world.inverted() @ holder.matrix_world @ Vector(shapes.positions(holder.data).mean(axis=0))
+            )
+            if normal.dot(toward := (middle - point).normalized()) > _FACING:
+                side = toward.cross((0, 0, 1)) if abs(toward.z) < 0.99 else Vector((1, 0, 0))
+                return (side.normalized() * math.copysign(1, side.dot(point)) + 0.3 * toward).normalized()
+    return normal
