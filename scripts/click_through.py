@@ -91,7 +91,7 @@ def main() -> None:
 
 def write_bracket(folder: Path) -> Path:
     def rod(length: float, diameter: float) -> Manifold:
-        return Manifold.cylinder(length, diameter / 2, circular_segments=48, center=True)
+        return Manifold.cylinder(length, diameter / 2, diameter / 2, 48, True)
 
     barrel, bore = (rod(*size).rotate((90, 0, 0)).translate((0, 0, 20)) for size in ((44, 18), (50, 5)))
     solid = Manifold.cube((60, 36, 6), True) + Manifold.cube((8, 36, 16), True).translate((0, 0, 8)) + barrel

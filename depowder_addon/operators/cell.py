@@ -41,6 +41,7 @@ def why_no_set_up(context: Context) -> str:
 
 def hide_startup_cube(context: Context) -> None:
     """The part and its cell would be inside it."""
+    context.view_layer.update()  # until then, it lists a removed object as None
     for item in context.view_layer.objects:
         if lookup.is_startup_cube(item) and item not in (
             context.scene.depowder.part,

@@ -13,8 +13,8 @@ from ...runtime.arrays import Floats
 from .colouring import DOSE, MISSED
 
 NEVER = 1e9
-_MOMENTS, _POINTS = 3000, 12_000  # at most
-_BATCH = 500  # points
+_MOMENTS, _POINTS = 1500, 8000  # at most
+_BATCH = 100  # points
 
 
 def clean_times(plan: Plan) -> Floats | None:
@@ -51,8 +51,12 @@ def clean_times(plan: Plan) -> Floats | None:
 
 def _nearness(points: Floats, normals: Floats, tips: Floats, radius: float) -> Floats:
     """(points, moments) the cosine of incidence, fading with the distance from the jet's axis."""
-    mouths, axes = tips[:, :3, 3], tips[:, :3, 2]
+    # Single precision is twice as quick, and enough near the origin.
+    points, normals, mouths, axes = (
+        rows.astype(np.float32)
+        for rows in (points - points[0], normals, tips[:, :3, 3] - points[0], tips[:, :3, 2])
+    )
     along = points @ axes.T - (mouths * axes).sum(axis=1)
     squares = (points**2).sum(axis=1)[:, None] - 2 * points @ mouths.T + (mouths**2).sum(axis=1)
-    across = ((squares - along**2) / radius**2).astype(np.float32)
-    return np.maximum(-normals @ axes.T, 0).astype(np.float32) / (1 + (across * across) ** 2)
+    across = (squares - along**2) / radius**2
+    return np.maximum(-normals @ axes.T, 0) / (1 + (across * across) ** 2)
