@@ -29,6 +29,8 @@ from .runtime.errors import InputError, PlanningError, VerificationError
 from .runtime.progress import Progress, silent
 from .settings import Settings
 
+_MOST_SWEPT = 2500  # spots; ordering their rays takes memory as the square of this
+
 
 def load_part(path: Path | str, settings: Settings) -> Part:
     """Read, repair and place a part's file, as the chosen strategy needs it."""
@@ -174,12 +176,11 @@ def _workspace(cell: Cell, part: Part, settings: Settings, standoff: float | Non
 
 
 def _mover(plan: Plan) -> Mover | None:
-    """A jet's path is only a first guess, unless it is to be followed exactly."""
+    """A jet's path is only a first guess, unless it is to be followed exactly or is too long to order."""
     settings, toolpath = plan.settings, plan.toolpath
-    exact = (
-        settings.motion.mode != "flow" or not toolpath.standoff or (toolpath.strokes and settings.sweep.exact)
-    )
-    return None if exact else plan_flow
+    if toolpath.strokes and (settings.sweep.exact or plan.part.work_area > _MOST_SWEPT * settings.jet.spot_area):
+        return None
+    return plan_flow if settings.motion.mode == "flow" and toolpath.standoff else None
 
 
 def _with_motion(plan: Plan, workspace: Workspace, progress: Progress, mover: Mover | None = None) -> Plan:
