@@ -178,7 +178,9 @@ def _workspace(cell: Cell, part: Part, settings: Settings, standoff: float | Non
 def _mover(plan: Plan) -> Mover | None:
     """A jet's path is only a first guess, unless it is to be followed exactly or is too long to order."""
     settings, toolpath = plan.settings, plan.toolpath
-    if toolpath.strokes and (settings.sweep.exact or plan.part.work_area > _MOST_SWEPT * settings.jet.spot_area):
+    if toolpath.strokes and (
+        settings.sweep.exact or plan.part.work_area > _MOST_SWEPT * settings.jet.spot_area
+    ):
         return None
     return plan_flow if settings.motion.mode == "flow" and toolpath.standoff else None
 

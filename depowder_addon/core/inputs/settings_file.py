@@ -46,7 +46,7 @@ def read_settings(path: Path) -> dict[str, Any]:
 def parse_settings(text: str, folder: Path) -> dict[str, Any]:
     """As `read_settings`. A relative path starts from `folder`."""
     table = _parse_toml(text)
-    if (version := table.pop("version", VERSION)) not in (1, "1", VERSION, str(VERSION)):
+    if (version := table.pop("version", 1)) not in (1, "1", VERSION, str(VERSION)):
         raise InputError(f"Its version is {version!r}, and only 1 to {VERSION} can be read. Update Depowder.")
     declarations, values = dict(Settings().declared()), {}
     for typed, value in _flattened(table):

@@ -142,5 +142,6 @@ def test_a_sweep_is_followed_exactly_in_version_1_only(tmp_path):
     sample = SAMPLE.with_name("settings-version-2.toml")
     values = {"strategy": "sweep", "cell.carries": "part", "cell.linear_speed": 0.5}
     assert read_settings(sample) == values | {"jet.footprint": "bell", "jet.valve_delay": 0.4}
-    (tmp_path / "old.toml").write_text('version = 1\nstrategy = "sweep"\n')
-    assert read_settings(tmp_path / "old.toml") == {"strategy": "sweep", "sweep.exact": True}
+    for version in ("version = 1", ""):
+        (tmp_path / "old.toml").write_text(f'{version}\nstrategy = "sweep"\n')
+        assert read_settings(tmp_path / "old.toml") == {"strategy": "sweep", "sweep.exact": True}
