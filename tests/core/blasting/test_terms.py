@@ -100,7 +100,12 @@ def test_a_barrier_pushes_away_from_what_is_near():
 
 
 def test_effort_alone_finds_the_bang_bang_move():
-    """A turn of 1 rad at 4 rad/s² takes 1 s."""
+    """A turn of 1 rad at a share x of 4 rad/s² takes 1 / √x seconds, and the strain settles x just under 1."""
+    x = np.linspace(0.5, 1.5, 1001)
+    cheapest = x[
+        np.argmin((1 + weights.STRAIN * x ** weights.STRAIN_POWER[1] + weights.EASE * x**2) / x**0.5)
+    ]
+    assert 0.95 < cheapest <= 1
     cell = workspace_of(block()).cell
     leg = Leg.of(HOME + np.outer(np.linspace(0, 1, 14), [0, 0, 0, 0, 0, 1]), 0.3)
     for _ in range(300):
@@ -109,8 +114,8 @@ def test_effort_alone_finds_the_bang_bang_move():
         damping[[0, -1], :-1] = 1e12
         leg = stepped(leg, np.clip(model.step(damping), -0.05, 0.05))
     accelerations = np.diff(leg.velocities[:, 5]) / leg.spans
-    assert leg.spans.sum() == pytest.approx(1, rel=0.02)
-    assert np.median(np.abs(accelerations)) == pytest.approx(4, rel=0.03)
+    assert leg.spans.sum() == pytest.approx(cheapest**-0.5, rel=0.01)
+    assert np.median(np.abs(accelerations)) == pytest.approx(4 * cheapest, rel=0.01)
 
 
 def test_the_price_on_turning_back_irons_out_a_wiggle_and_leaves_a_steady_run():

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.interpolate import BSpline
 
 from depowder_addon.core.motion.legs import Leg
 from depowder_addon.core.motion.timing import time_legs
@@ -43,8 +44,10 @@ def test_the_valve_is_open_for_as_long_as_asked():
     assert np.diff(run.time)[run.valve[:-1]].sum() == pytest.approx(5 * 0.2 + 0.7)
 
 
-def test_the_basis_gives_the_same_postures_as_the_spline():
+def test_a_leg_is_the_quadratic_b_spline_of_its_controls():
     rng = np.random.default_rng(0)
-    leg, pieces, shares = Leg.of(rng.normal(size=(7, 6)), rng.uniform(0.1, 1, 7)), np.arange(7), rng.random(7)
-    neighbours = leg.controls[np.clip(pieces[:, None] + [-1, 0, 1], 0, 6)]
-    assert np.allclose(np.einsum("nk,nkj->nj", leg.basis(pieces, shares), neighbours), leg.at(pieces, shares))
+    leg = Leg.of(rng.normal(size=(7, 6)), rng.uniform(0.1, 1, 7))
+    times = np.r_[0, np.cumsum(leg.spans)]
+    spline = BSpline(np.pad(times, 2, "edge"), np.pad(leg.controls, ((1, 1), (0, 0)), "edge"), 2)
+    moments = rng.uniform(0, times[-1], 100)
+    assert np.allclose(leg.when(moments), spline(moments))
