@@ -100,11 +100,10 @@ def test_a_barrier_pushes_away_from_what_is_near():
 
 
 def test_effort_alone_finds_the_bang_bang_move():
-    """A turn of 1 rad at a share x of 4 rad/s² takes 1 / √x seconds, and the strain settles x just under 1."""
+    """A turn of 1 rad at a share x of 4 rad/s² takes 1 / √x seconds. The strain holds x just under 1."""
     x = np.linspace(0.5, 1.5, 1001)
-    cheapest = x[
-        np.argmin((1 + weights.STRAIN * x ** weights.STRAIN_POWER[1] + weights.EASE * x**2) / x**0.5)
-    ]
+    costs = (1 + weights.STRAIN * x ** weights.STRAIN_POWER[1] + weights.EASE * x**2) / np.sqrt(x)
+    cheapest = x[costs.argmin()]
     assert 0.95 < cheapest <= 1
     cell = workspace_of(block()).cell
     leg = Leg.of(HOME + np.outer(np.linspace(0, 1, 14), [0, 0, 0, 0, 0, 1]), 0.3)
