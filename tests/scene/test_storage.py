@@ -12,7 +12,7 @@ from depowder_addon.core.settings import Settings
 from depowder_addon.scene.reading.plans import current_plan
 from depowder_addon.scene.reading.staleness import why_stale
 from depowder_addon.scene.stored import lookup
-from depowder_addon.scene.stored.settings import read_settings
+from depowder_addon.scene.stored.settings import read_settings, write_values
 from depowder_addon.scene.stored.summary import parse_check, parse_summary
 from tests.blender_session import add_cube, refusal
 
@@ -44,6 +44,21 @@ def test_a_version_1_scene_has_its_settings_and_a_current_plan(stored):
     assert lookup.headline_figures(stored)[0] == ["Cleaned", "83.3 %"]
     assert (stored.depowder.layer, stored.depowder.problems[0].name) == ("Missed", "Hidden")
     assert len(current_plan(stored).part.mesh.faces) == 12
+
+
+@pytest.mark.parametrize("strategy", ["sweep", "viewpoints"])
+def test_a_version_1_sweep_stays_exact_and_current_until_the_user_says_otherwise(stored, tmp_path, strategy):
+    def reopened():
+        bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "old.blend"))
+        bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "old.blend"))
+        return bpy.context.scene
+
+    write_values(stored, {"strategy": strategy})
+    stored.depowder.fingerprint = stored.depowder.fingerprint.replace("viewpoints", strategy)
+    scene = reopened()
+    assert (read_settings(scene).sweep.exact, why_stale(scene)) == (strategy == "sweep", "")
+    write_values(scene, {"strategy": "sweep", "sweep.exact": False})
+    assert not read_settings(reopened()).sweep.exact
 
 
 def test_a_newer_scene_is_left_alone(stored):

@@ -15,7 +15,7 @@ from bpy.types import Object, Scene, Window
 from ...core.runtime.errors import DepowderError
 from ..drawing import view
 from ..stored import lookup
-from ..stored.settings import read_settings, read_values
+from ..stored.settings import keep_old_meaning, read_settings, read_values
 from . import copies
 
 _QUIET = 0.25  # seconds without an edit
@@ -58,6 +58,13 @@ def look_soon(*given: Any) -> None:
     _stop_timer()
     if not bpy.app.background:
         bpy.app.timers.register(_look_when_idle, first_interval=_QUIET)
+
+
+@handlers.persistent
+def _upgrade(*_: Any) -> None:
+    for scene in getattr(bpy.data, "scenes", ()):  # there are none while Blender starts
+        if scene.is_property_set("depowder") and scene.is_editable:
+            keep_old_meaning(scene)
 
 
 def is_busy(window: Window) -> bool:
@@ -189,6 +196,7 @@ def _key(read: Callable[[Scene, Object], str], scene: Scene, item: Object | None
 
 
 def _look_when_idle() -> float | None:
+    _upgrade()  # of a scene that was appended, or open before the add-on was enabled
     for window in bpy.context.window_manager.windows:
         if is_busy(window):
             return _QUIET
@@ -209,12 +217,14 @@ def _stop_timer() -> None:
 def register() -> None:
     for name in _HANDLERS:
         getattr(handlers, name).append(look_soon)
+    handlers.load_post.append(_upgrade)
     look_soon()
 
 
 def unregister() -> None:
     for name in _HANDLERS:
         getattr(handlers, name).remove(look_soon)
+    handlers.load_post.remove(_upgrade)
     _stop_timer()
     _statuses.clear()
     _faults.clear()

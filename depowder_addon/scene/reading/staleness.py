@@ -9,7 +9,7 @@ from bpy.types import Scene
 
 from ...core.model.sources import file_digest
 from ...core.runtime.errors import DepowderError
-from ...core.settings import STRATEGIES, Settings
+from ...core.settings import STRATEGIES, Settings, as_version_1_meant
 from ..stored import lookup
 from ..stored.settings import label_of, named_files, read_values
 from . import shapes
@@ -81,7 +81,7 @@ def change_since(scene: Scene, earlier: str) -> Change:
         return Change("The obstacles have changed")
     # A setting that a later release adds leaves older plans current, while it has its default.
     earlier_values = json.loads(json.dumps(Settings.of({"strategy": now["settings"]["strategy"]}).values()))
-    earlier_values |= then["settings"]
+    earlier_values |= as_version_1_meant(then["settings"])
     if changed := [key for key, value in now["settings"].items() if earlier_values[key] != value]:
         named = next((key for key in ("strategy", "cell.carries") if key in changed), changed[0])
         label = f"{named.rpartition('.')[0].title()} {label_of(named)}".strip()

@@ -12,7 +12,7 @@ import bpy
 from bpy import props
 from bpy.types import Context, PropertyGroup, Scene
 
-from ...core.settings import PRESETS, STRATEGIES, Settings
+from ...core.settings import PRESETS, STRATEGIES, Settings, as_version_1_meant
 from ...core.settings.declaration import DISPLAY_UNITS, Declaration
 
 FROM_FILE = "FILE"  # the last choice of a setting that may also name a file, in `<name>_file`
@@ -72,6 +72,14 @@ def write_values(scene: Scene, values: Mapping[str, Any]) -> None:
             _write(*locate(scene, key), declarations()[key], values[key])
     finally:
         _writers.pop()
+
+
+def keep_old_meaning(scene: Scene) -> None:
+    """Once, give a scene of version 1 the later settings that it meant."""
+    chosen = scene.depowder.settings
+    if scene.depowder.version == 1 and not chosen.sweep.is_property_set("exact"):
+        meant = as_version_1_meant({"strategy": chosen.strategy})
+        write_values(scene, {"sweep.exact": meant.get("sweep.exact", False)})
 
 
 def is_writing() -> bool:
