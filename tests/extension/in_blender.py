@@ -73,6 +73,11 @@ seen["exit codes"] = {
 (folder / "far.toml").write_text(PAPER + "part.position = [2, 2, 0.1]")
 seen["exit codes"]["out of reach"] = batch(part, "--settings", folder / "far.toml", "--out", folder / "far")
 rays = importlib.import_module(f"{MODULE}.core.coverage.viewpoints.candidate_rays")
+arms, settings = (
+    importlib.import_module(f"{MODULE}.core.{name}") for name in ("robot.arms", "settings.cell")
+)
+presets = [arms.load_arm(settings.CellSettings(arm=name)) for name in settings.ARMS]
+seen["triangles of the arms"] = [sum(len(v.mesh.faces) for v in arms.visual_meshes(arm)) for arm in presets]
 seen["threads"] = threading.active_count()
 seen["rays"] = len(rays.pack_rays(0.28, 1.05))
 

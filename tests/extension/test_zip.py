@@ -19,7 +19,9 @@ from packaging.requirements import Requirement
 
 from depowder_addon.core.outputs.plan_file import read_plan
 from depowder_addon.core.planner import verify_plan
+from depowder_addon.core.robot.arms import load_arm, visual_meshes
 from depowder_addon.core.runtime.version import VERSION
+from depowder_addon.core.settings.cell import ARMS, CellSettings
 
 ROOT = Path(__file__).parents[2]
 PLATFORM = os.environ.get("ZIP_PLATFORM", "linux-x64")  # windows-x64 runs under Wine
@@ -106,6 +108,13 @@ def test_it_plans_with_nothing_but_its_own_wheels(seen, folder):
     plans = [read_plan(folder / name) for name in ("mesh", "blend")]
     assert verify_plan(plans[0]) >= 0.002 and plans[0].findings.figures["cleaned_pct"] > 40
     assert plans[1].findings.figures == plans[0].findings.figures
+
+
+def test_each_preset_arm_comes_with_its_meshes(seen):
+    presets = [load_arm(CellSettings(arm=name)) for name in ARMS]
+    assert seen["triangles of the arms"] == [
+        sum(len(v.mesh.faces) for v in visual_meshes(arm)) for arm in presets
+    ]
 
 
 def test_no_plan_compiles(seen, folder):

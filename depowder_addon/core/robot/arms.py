@@ -11,7 +11,7 @@ from ..geometry.shapes import cylinder
 from ..model.cell import Arm, Body
 from ..runtime.errors import InputError
 from ..settings.cell import ARMS, CellSettings
-from .presets.universal import packaged_description
+from .presets.descriptions import urdf_of
 from .urdf import read_description
 from .urdf.flange import settled_flange
 from .urdf.shapes import Shape
@@ -48,7 +48,7 @@ def load_arm(settings: CellSettings) -> Arm:
 def visual_meshes(arm: Arm) -> list[Visual]:
     """The arm as it looks; its collision meshes where it has no others, or its URDF is gone."""
     try:
-        urdf = packaged_description(arm.source) if arm.source in ARMS else read_description(Path(arm.source))
+        urdf = read_description(urdf_of(arm.source) if arm.source in ARMS else Path(arm.source))
         return [visual for shape in urdf.visuals for visual in _painted(shape)]
     except InputError:
         return [

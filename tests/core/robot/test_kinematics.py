@@ -1,16 +1,15 @@
 import re
 from dataclasses import replace
-from importlib.util import find_spec
-from pathlib import Path
 
 import numpy as np
 import pytest
 from ikpy.chain import Chain
 
 from depowder_addon.core.geometry.frames import pose, unit
-from depowder_addon.core.robot.arms import load_arm
+from depowder_addon.core.robot.arms import load_arm, visual_meshes
 from depowder_addon.core.robot.kinematics import dexterity, link_frames, tip_frames
 from depowder_addon.core.robot.postures import _solver
+from depowder_addon.core.robot.presets.descriptions import urdf_of
 from depowder_addon.core.robot.ur_kinematics import solve_ur, ur_lengths
 from depowder_addon.core.settings.cell import CellSettings
 from tests.made_cells import block, workspace_of
@@ -23,9 +22,9 @@ def wrapped_gap(joints, others):
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", ["ur3e", "ur5e"])
+@pytest.mark.parametrize("name", ["ur3e", "ur5e", "ur10e"])
 def test_forward_kinematics_match_ikpy_reading_the_urdf_itself(name, tmp_path):
-    text = (Path(find_spec("airo_models").origin).parent / "arms" / name / f"{name}.urdf").read_text()
+    text = urdf_of(name).read_text()
     (tmp_path / "arm.urdf").write_text(re.sub(r"(</?|\s)drake:", r"\1drake_", text))
     route = ["base_link", "base_link-base_link_inertia", "base_link_inertia", "shoulder_pan_joint"]
     chain = Chain.from_urdf_file(str(tmp_path / "arm.urdf"), base_elements=route, symbolic=False)
@@ -36,6 +35,14 @@ def test_forward_kinematics_match_ikpy_reading_the_urdf_itself(name, tmp_path):
         angles[turning] = joints
         theirs = chain.forward_kinematics(angles, full_kinematics=True)
         assert np.allclose(link_frames(arm, joints)[0, 1:], base @ np.array(theirs)[turning], atol=1e-8)
+
+
+def test_the_ur10e_has_its_published_lengths_and_collides_as_it_looks():
+    arm = load_arm(CellSettings(arm="ur10e"))
+    assert ur_lengths(arm.origins) == pytest.approx((0.1807, -0.6127, -0.57155, 0.17415, 0.11985, 0.11655))
+    for link, visual in zip(arm.links, visual_meshes(arm), strict=True):
+        assert len(visual.mesh.faces) > len(link.mesh.faces)
+        assert link.mesh.bounds == pytest.approx(visual.mesh.bounds, abs=0.001)
 
 
 @pytest.mark.parametrize("name", ["ur3e", "ur5e", "ur10e"])
