@@ -1,7 +1,10 @@
 """Install the zip in a real Blender, run the batch script, and click through the add-on in a window.
 
-python scripts/click_through.py ../shared/tools/real-blender [PART] --out DIR
+python scripts/click_through.py WRAPPER [PART] --out DIR
 
+WRAPPER is a program of yours that runs Blender with its arguments, where xdotool is installed. With
+`--folder` it prints the folder that Blender sees as /w. With `--window LAST.png ARGS...` it runs Blender in
+a window of 1400 × 900 under `Xvfb -fbdir /w`.
 PART is an STL or PLY in millimetres, which jaws can grip; by default, a bracket with a deep bore.
 The screenshots go into DIR; look at them.
 """
@@ -31,7 +34,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("blender", type=Path, help="the real-blender wrapper")
+    parser.add_argument("blender", type=Path, help="the wrapper")
     parser.add_argument("part", type=Path, nargs="?")
     parser.add_argument("--out", type=Path, default=Path("out/click-through"))
     parser.add_argument("--only", choices=STAGES, action="append", help="default: all")

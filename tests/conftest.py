@@ -1,10 +1,7 @@
-from pathlib import Path
-
 import pytest
 
+from benchmarks.parts import FOLDER
 from tests.made_parts import step
-
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
 def pytest_collection_modifyitems(items):
@@ -13,11 +10,15 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="session")
-def shared():
-    """The folder of real parts and the referee, which is not part of the project."""
-    if not SHARED.is_dir():
-        pytest.skip("../shared is absent")
-    return SHARED
+def real_parts():
+    """The path of one of the benchmarks' files or folders, which no test downloads."""
+
+    def find(name):
+        if not (FOLDER / name).exists():
+            pytest.skip(f"build/parts/{name} is absent")
+        return FOLDER / name
+
+    return find
 
 
 @pytest.fixture(scope="session")

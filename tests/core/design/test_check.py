@@ -1,9 +1,8 @@
-import runpy
-
 import numpy as np
 import pytest
 import trimesh
 
+from benchmarks.checker.surface import Surface
 from depowder_addon.core.design.check import Verdict, check_design
 from depowder_addon.core.geometry.frames import pose
 from depowder_addon.core.geometry.mesh import Mesh, joined
@@ -76,10 +75,8 @@ def test_a_part_with_nothing_to_clean_is_refused():
 
 
 @pytest.mark.parametrize("name", ["leg", "motor_mount"])
-def test_it_agrees_with_the_referee(shared, name):
-    file = shared / f"parts/printed/{name}.stl"
+def test_it_agrees_with_the_second_checker(real_parts, name):
+    file = real_parts(f"printed/{name}.stl")
     part = read_part(file, SETTINGS)
-    surface = runpy.run_path(shared / "referee/referee.py")["Surface"](
-        trimesh.load(file).apply_transform(part.matrix)
-    )
+    surface = Surface(trimesh.load(file).apply_transform(part.matrix), 3000)
     assert check_design(part, SETTINGS).exposed_pct == pytest.approx(100 * surface.exposed().mean(), abs=1.5)

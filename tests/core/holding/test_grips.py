@@ -121,8 +121,8 @@ def test_prints_are_in_millimetres(bracket, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["board_support", "camera_mount", "stopper"])
-def test_real_parts_get_watertight_prints(shared, name, tmp_path):
-    part = read_part(shared / f"parts/printed/{name}.stl", Settings())
+def test_real_parts_get_watertight_prints(real_parts, name, tmp_path):
+    part = read_part(real_parts(f"printed/{name}.stl"), Settings())
     for kind in "stem", "jaws":
         (grip,) = candidate_grips(part, holding(kind), 1)
         assert gap(part, grip) < 1e-9

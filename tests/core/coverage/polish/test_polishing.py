@@ -181,10 +181,10 @@ def test_the_arm_polishes_at_a_steady_feed_with_gates_of_the_set_height(roof):
     )
 
 
-def test_the_real_carton_splits_into_its_faces_and_is_verified(shared):
+def test_the_real_carton_splits_into_its_faces_and_is_verified(real_parts):
     small = {f"polish.margin_{edge}": 0.005 for edge in ("start", "end", "left", "right")}
     settings = Settings.of({"strategy": "polish", "polish.pad_radius": 0.015, **small})
-    plan = plan_part(load_part(shared / "parts/scans/milk.pcd", settings), settings)
+    plan = plan_part(load_part(real_parts("scans/milk.pcd"), settings), settings)
     *walls, roof, _ = (unit(s.mesh.areas @ s.mesh.normals) for s in plan.findings.surfaces)
     assert len(walls) == 2 and abs(walls[0] @ walls[1]) < 0.3
     assert 25 < np.degrees(np.arccos((walls @ roof).max())) < 70

@@ -84,8 +84,8 @@ def test_nothing_to_clean_and_too_many_spots_are_explained(parts):
         clustered(parts["ball"], {"jet.spot_radius": 0.0005})
 
 
-def test_the_bunny_has_the_papers_count_and_few_unreachable_faces(shared):
-    bunny = read_part(shared / "parts/bench/bunny.ply", PAPER)
+def test_the_bunny_has_the_papers_count_and_few_unreachable_faces(real_parts):
+    bunny = read_part(real_parts("bench/bunny.ply"), PAPER)
     clusters = clustered(bunny)
     assert len(clusters.faces) == 271
     assert averted_share(bunny, clusters) <= 0.01

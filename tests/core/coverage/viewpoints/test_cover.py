@@ -129,7 +129,7 @@ def test_the_plan_depends_on_the_seed_and_not_on_the_threads(parts, values, monk
     assert not np.array_equal(first, planned("1", 1))
 
 
-def test_a_cad_part_with_pockets_is_mostly_struck_at_the_papers_count(shared):
-    figures = cover(read_part(shared / "parts/bench/bracket.ply", Settings()), NO_ROBOT)[1].figures
+def test_a_cad_part_with_pockets_is_mostly_struck_at_the_papers_count(real_parts):
+    figures = cover(read_part(real_parts("bench/bracket.ply"), Settings()), NO_ROBOT)[1].figures
     assert figures["viewpoints"] == 221
     assert figures["covered_pct"] >= 87 and figures["overlap_pct"] <= 13

@@ -199,8 +199,8 @@ def test_step_keeps_its_size_and_axes(tmp_path, prefix, metres):
     assert model.mesh.volume * METRES[model.units] ** 3 == pytest.approx(6000 * metres**3, rel=1e-5)
 
 
-def test_real_files_agree_with_trimesh(shared):
-    for path in sorted((shared / "parts" / "raw").iterdir()):
+def test_real_files_agree_with_trimesh(real_parts):
+    for path in sorted(real_parts("raw").iterdir()):
         ours, theirs = read_model(path).mesh, trimesh.load_mesh(path, process=False)
         assert len(ours.faces) == len(theirs.faces), path.name
         assert ours.area == pytest.approx(theirs.area, rel=1e-6), path.name

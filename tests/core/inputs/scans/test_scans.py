@@ -119,8 +119,8 @@ def test_a_ply_is_a_scan_if_it_has_no_faces(tmp_path):
     assert [holds_scan(tmp_path / name) for name in ("a.ply", "b.ply", "c.stl")] == [True, False, False]
 
 
-def test_every_real_scan_is_read(shared):
-    scans = {path.stem: read_scan(path).points for path in (shared / "parts/scans").iterdir()}
+def test_every_real_scan_is_read(real_parts):
+    scans = {path.stem: read_scan(path).points for path in real_parts("scans").iterdir()}
     counts = {"bun0": 397, "milk": 13704, "region_growing_tutorial": 108104, "points_agisoft": 100}
     assert {name: len(scans[name]) for name in counts} == counts
     assert (scans["points_agisoft"] == scans["points_cloudcompare"][:100]).all()
