@@ -46,9 +46,14 @@ def barriers_of(workspace: Workspace, leg: Leg, price: float) -> Barriers:
     return Barriers(*map(np.concatenate, zip(*both, strict=True)))
 
 
-def _obstacles(workspace: Workspace, leg: Leg, price: float) -> tuple[np.ndarray, ...]:
+def probes_along(leg: Leg) -> tuple[Ints, Floats]:
+    """The pieces and shares at which to look for obstacles."""
     pieces, starts, widths = subdivide(np.abs(leg.velocities[1:]).max(axis=1) * leg.spans / _PROBE_STEP)
-    shares = starts + widths / 2
+    return pieces, starts + widths / 2
+
+
+def _obstacles(workspace: Workspace, leg: Leg, price: float) -> tuple[np.ndarray, ...]:
+    pieces, shares = probes_along(leg)
     joints = leg.at(pieces, shares)
     rows, spare, slopes = workspace.collisions.near_misses(joints, _SIGHT)
     offsets = 1 - (spare - (slopes * joints[rows]).sum(axis=1)) / weights.CUSHION

@@ -21,7 +21,7 @@ from .ordering import order_viewpoints, usual_seconds
 
 _STATION_GAP, _STATION_TURN = 1.3, 0.5  # radii and radians between the rays that stand for a stroke
 _GAP_POINTS, _GAP_ROUNDS = 60, 4  # points to a spot
-_LINGER = 1.5  # exposures at each ray
+_LINGER = 0.8  # exposures at each ray
 _LONGEST_PIECE, _SHORTEST_SPAN = 0.2, 0.05  # radians, seconds
 
 

@@ -1,5 +1,7 @@
 """A quadratic model of a leg's cost, and the Gauss–Newton step that minimises it."""
 
+from typing import Protocol
+
 import numpy as np
 from scipy.linalg import LinAlgError, solveh_banded
 
@@ -39,6 +41,12 @@ class Model:
         except LinAlgError:
             return np.zeros_like(damping)
         return np.where(np.isfinite(step), step, 0).reshape(damping.shape)
+
+
+class Term(Protocol):
+    """One cost of a leg."""
+
+    def add_to(self, model: Model) -> None: ...
 
 
 @kernel

@@ -7,7 +7,9 @@ from ..motion.transits import Transits
 from ..motion.workspace import Workspace
 from ..runtime.arrays import Bools, Floats
 from ..runtime.errors import PlanningError
+from .barriers import probes_along
 
+_BACKTRACKING, _TAPER = (0.4, 0.6, 1.0), 2  # shares of what is left of the steps; pieces
 _NUDGES, _ROUNDS = 6, 30
 _NUDGE = 0.002  # the spare gap that a nudge aims at
 
@@ -33,6 +35,29 @@ def moved(workspace: Workspace, leg: Leg, shift: Floats) -> Floats:
     controls = np.clip(leg.controls + shift, workspace.postures.lower + 1e-6, workspace.postures.upper - 1e-6)
     controls[[0, -1]] = leg.controls[[0, -1]]
     return controls
+
+
+def held_back(workspace: Workspace, before: Leg, after: Leg) -> Leg:
+    """Backtrack where steps have run the leg into something, for in there no barrier shows the way out."""
+    struck = _striking(workspace, after, np.ones(len(after.spans), bool))
+    struck &= ~_striking(workspace, before, struck)
+    taper = np.bartlett(2 * _TAPER + 3)
+    for share in _BACKTRACKING:
+        if not struck.any():
+            break
+        back = share * np.minimum(np.convolve(_widened(struck, 1), taper)[_TAPER + 1 : -_TAPER - 1], 1)
+        controls = after.controls + back[:, None] * (before.controls - after.controls)
+        after = Leg.of(controls, after.spans + back * (before.spans - after.spans))
+        struck = _striking(workspace, after, struck)
+    return after
+
+
+def _striking(workspace: Workspace, leg: Leg, among: Bools) -> Bools:
+    """Those of these pieces in which a probe has none of the clearance left."""
+    pieces, shares = probes_along(leg)
+    pieces, shares = pieces[among[pieces]], shares[among[pieces]]
+    free = workspace.collisions.free(leg.at(pieces, shares), -workspace.settings.cell.clearance)
+    return np.bincount(pieces, ~free, len(leg.spans)) > 0
 
 
 def _widened(pieces: Bools, by: int) -> Bools:

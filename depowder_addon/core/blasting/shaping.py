@@ -1,8 +1,11 @@
 """Bend and time the whole motion at once, for the least sum of its time and the worth of what it misses.
 
 Each round finds the points near the leg's jets and the barriers near its configurations. Some damped
-Gauss–Newton steps with momentum follow, on a banded system.
+Gauss–Newton steps with momentum follow, on a banded system. Last, what has run into an obstacle is held back.
 """
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -10,12 +13,13 @@ from ..motion.legs import Leg
 from ..motion.timing import Timing
 from ..motion.workspace import Workspace
 from ..runtime.arrays import Floats
+from ..runtime.compiled import in_parallel
 from . import weights
 from .barriers import barriers_of
 from .demand import Demand
 from .effort import Effort
-from .model import Model
-from .repair import moved
+from .model import Model, Term
+from .repair import held_back, moved
 from .reversals import Reversals
 from .shortfall import Shortfall
 
@@ -30,15 +34,17 @@ def shape(workspace: Workspace, leg: Leg, demand: Demand, price: float, stages: 
     for count, stage in enumerate(stages):
         if count and count % weights.EVEN_EVERY == 0 and stage < weights.EVEN_UNTIL:
             leg, step = evened(leg, workspace.settings.jet.exposure), None
-        terms = (
-            Effort(workspace.cell, leg, stage),
-            Reversals(leg),
-            Shortfall(workspace, demand, price, leg, stage),
-            barriers_of(workspace, leg, price),
-        )
+        makers: list[Callable[[], Term]] = [
+            partial(Shortfall, workspace, demand, price, leg, stage),
+            partial(barriers_of, workspace, leg, price),
+            partial(Effort, workspace.cell, leg, stage),
+            partial(Reversals, leg, workspace.settings.motion.reversal_cost),
+        ]
+        terms = in_parallel(lambda make: make(), makers)
         free = np.tile(np.r_[workspace.postures.turning, True], (len(leg.spans), 1))
         free[[0, -1], :-1] = False
         step = np.zeros(free.shape) if step is None else step
+        before = leg
         for _ in range(weights.STEPS):
             model = Model(leg)
             for term in terms:
@@ -52,6 +58,7 @@ def shape(workspace: Workspace, leg: Leg, demand: Demand, price: float, stages: 
             leg = Leg.of(
                 moved(workspace, leg, turns), np.maximum(leg.spans * np.exp(stretches), _SHORTEST_SPAN)
             )
+        leg = held_back(workspace, before, leg)
     return leg
 
 

@@ -83,7 +83,7 @@ class Shortfall:
         self._places = pieces, shares, widths * ~shut
 
     def _pulls(self, joints: Floats, seconds: Floats) -> tuple[float, Pulls]:
-        aims, directions = tool_rays(self._chain, joints, self._demand.target.jet.standoff)
+        aims, directions = np.empty((2, len(joints), 3))
         count, work = len(joints), list(zip(self._batches, self._neighbours, strict=True))
         pulls = Pulls(
             np.empty(count), np.empty((count, 3)), np.empty((count, 3)), np.empty((count, 3)), np.empty(count)
@@ -91,6 +91,9 @@ class Shortfall:
 
         def give(batch: tuple[slice, Neighbours]) -> Floats:
             (rows, near), totals = batch, np.zeros(self._demand.before.shape, np.float32)
+            aims[rows], directions[rows] = tool_rays(
+                self._chain, joints[rows], self._demand.target.jet.standoff
+            )
             add_doses(self._soft, near, aims[rows], directions[rows], seconds[rows], totals)
             return totals
 

@@ -9,12 +9,11 @@ STRAIN = 0.06  # of (acceleration / limit)^power: with it, the cheapest pace jus
 STRAIN_POWER = (4.0, 12.0)  # soft limits at first, so that long steps can be taken
 EASE = 0.01  # of (acceleration / limit)², for calm joints where time is to spare
 HASTE = 0.19  # of (speed / limit)^8: with it, the cheapest pace just reaches the top speed
-REVERSAL = 0.11  # about what it costs that a joint turns back
 SMALL_TURN = 0.04  # radians; a joint's run that is much shorter hardly counts as one
 
 # Dose
-PRICE = (0.6, 4.5)  # times a spot's worth; while it is low, the path sheds the first guess's wiggles
-FULL = (2.2, 1.25)  # exposures at which a point stops pulling; while it is high, passes even out
+PRICE = (0.5, 3.8)  # times a spot's worth; while it is low, the path sheds the first guess's wiggles
+FULL = (1.9, 1.25)  # exposures at which a point stops pulling; while it is high, passes even out
 EDGE_ALLOWANCE = 0.12  # exposures more for a jet with a sharp edge, whose dose the model samples worse
 STRONGEST_PULL = 0.7  # a point pulls no harder once it lacks this share of its dose
 WEAR = 0.1  # of a spot's worth, for the square of the exposures beyond the onset
@@ -22,7 +21,7 @@ WEAR_ONSET = 0.9  # of the limit, which the cost of wear then holds
 
 # The soft jet. Wide blurs let a far point pull, and narrow ones agree with the exact dose.
 RIM, DEPTH, GRAZE = (0.6, 0.2), (0.25, 0.1), (0.12, 0.04)  # see `soften`
-SPACING = (1.2, 0.5)  # radii between the jets that stand for a leg
+SPACING = (1.2, 0.65)  # radii between the jets that stand for a leg
 MARGIN = 0.3  # radii that a jet may move before it lacks neighbours
 COARSE_POINTS, FINE_POINTS = (30, 2000), (75, 14000)  # to a spot, and at least
 FINE_FROM = 0.65  # from this stage, fresh points undo what was fitted to the gaps between the first

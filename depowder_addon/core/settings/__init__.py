@@ -39,6 +39,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         "jet.footprint": "bell",
         "jet.spread": math.radians(4),
         "jet.wear_limit": 6.0,
+        "motion.patience": 12.0,
+        "motion.reversal_cost": 0.11,
         "motion.rounds": 32,
     },
 }

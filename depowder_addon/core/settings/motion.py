@@ -18,6 +18,14 @@ class MotionSettings(Section):
         low=1,
         high=1000,
     )
+    reversal_cost: float = setting(
+        0.07,
+        "Cycle time that flow gives to spare a joint one turn back; higher is calmer",
+        unit="s",
+        low=0,
+        high=1,
+        advanced=True,
+    )
     rounds: int = setting(
         12,
         "Rounds in which flow is shaped; more plan slower, and give a slightly better motion",

@@ -68,7 +68,7 @@ def test_effort(workspace, stage):
 
 def test_reversals(workspace):
     leg = leg_round(workspace)
-    assert_slopes(Reversals(leg), leg, 1e-7, 1e-5)
+    assert_slopes(Reversals(leg, 0.11), leg, 1e-7, 1e-5)
 
 
 def test_barriers(workspace):
@@ -121,7 +121,7 @@ def test_the_price_on_turning_back_irons_out_a_wiggle_and_leaves_a_steady_run():
     angles = np.r_[np.linspace(0, 0.5, 6), 0.47, np.linspace(0.55, 1, 5)]
     leg = Leg.of(np.outer(angles, [1, 0, 0, 0, 0, 0]), 0.1)
     for _ in range(30):
-        model = model_of(Reversals(leg), leg)
+        model = model_of(Reversals(leg, 0.11), leg)
         leg = stepped(leg, model.step(np.full_like(model.gradient, 30.0)))
     assert np.diff(leg.controls[:, 0]).min() > -1e-3
     assert leg.controls[2:4, 0] == pytest.approx(angles[2:4], abs=0.01)
