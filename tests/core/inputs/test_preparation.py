@@ -5,6 +5,7 @@ import pytest
 import trimesh
 
 from depowder_addon.core.geometry.mesh import Mesh, joined
+from depowder_addon.core.geometry.repair import repair
 from depowder_addon.core.inputs import preparation
 from depowder_addon.core.inputs.parts import Model
 from depowder_addon.core.inputs.preparation import place_model, prepare_part, read_part
@@ -296,3 +297,15 @@ def test_buried_and_skipped_faces_do_not_count_toward_that_limit(monkeypatch):
     roles = np.r_[FaceRole.WORK, [FaceRole.SKIP] * 11]
     with pytest.raises(StopIteration):
         prepare_part("cube", block(0, 1), np.eye(4), Settings(), roles)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_closed_mesh_stays_closed_however_its_slivers_crowd(seed):
+    cube = trimesh.creation.box().subdivide().subdivide().subdivide().subdivide()
+    rng, lines = np.random.default_rng(seed), np.rint(16 * (cube.vertices + 0.5)).astype(int)
+    steps = 10 ** rng.uniform(-8, -3, (17, 3))
+    steps[[1, 16]] = 0.5
+    crowded = Mesh(np.take_along_axis(steps.cumsum(axis=0), lines, axis=0), cube.faces)
+    mended = repair(crowded)
+    assert mended.closed.all() and mended.mesh.volume == pytest.approx(crowded.volume, rel=1e-3)
+    assert_manifold(mended.mesh)

@@ -41,7 +41,14 @@ def repair(mesh: Mesh, matrix: Floats | None = None) -> Repaired:
     if not np.isfinite(mesh.vertices).all():
         raise InputError("The mesh has coordinates that are not numbers (NaN or infinity). Export it again.")
     mesh = mesh if matrix is None else mesh.transformed(matrix)
-    mesh, sources, edges = _sewn(mesh, faults)
+    given, (mesh, sources, edges) = mesh, _sewn(mesh, faults)
+    if (
+        (edges.crowd != 2).any()
+        and given.areas.min() > 0
+        and ((own := find_edges(given.faces)).crowd == 2).all()
+    ):
+        # It was closed, and its slivers lie too thick together to be cut out and sewn up. They stay.
+        mesh, sources, edges, faults = given, np.arange(len(given.faces)), own, Counter()
 
     shells, flips, twins = wind_alike(mesh.faces, pair_sides(mesh, edges))
     _refuse_soup(mesh, shells)
