@@ -33,7 +33,7 @@ demo: $(DEMO_VENV)/.ready $(if $(filter 3.12,$(DEMO_PYTHON)),,libraries) ## Plan
 
 # make benchmark PARTS=folder TABLES="shop paper" ONLY="leg wrist"
 benchmark: .venv/.ready ## Plan the benchmark parts and score them; downloads them unless PARTS is given (slow)
-	$(BIN)/python -m benchmarks.planning $(TABLES) $(if $(PARTS),--folder "$(PARTS)") $(if $(ONLY),--only $(ONLY))
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.planning $(TABLES) $(if $(PARTS),--folder "$(PARTS)") $(if $(ONLY),--only $(ONLY))
 
 # What takes one core runs two at a time; pytest then takes them all.
 test: .venv/.ready ## Every check, as CI runs it

@@ -116,7 +116,7 @@ def compile_kernels(platform: str, python: str, cache: Path, rehearsals: Sequenc
         "rehearse",
         *(f"--only={name}" for name in rehearsals),
     ]
-    own = PORTABLE | {"OPENBLAS_NUM_THREADS": "1"}
+    own = PORTABLE | launcher.ONE_BLAS_THREAD
     if platform == "macos-arm64":
         return []
     if (sys.platform, machine()) != ("linux", "x86_64"):

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ..core.runtime.errors import DepowderError, InputError
+from ..core.runtime.launcher import ONE_BLAS_THREAD
 from ..core.runtime.version import VERSION
 from . import commands, interrupts
 
@@ -59,8 +60,7 @@ def _take_over_process() -> None:
     """What only a program may do, not a function that another program calls."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a file's name may not fit the console's encoding
-    # The kernels have threads of their own, which BLAS's would take the cores from.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.update(ONE_BLAS_THREAD | os.environ)
     # numba and scipy make a million objects that live to the end. Don't search them for garbage.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -11,6 +11,9 @@ from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 
+ONE_BLAS_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
+"""The kernels have threads of their own, which BLAS's would take the cores from. It is read on import."""
+
 
 def child_command(module: str, *arguments: str) -> list[str]:
     """The command that calls `main()` of the module with this full name, `arguments` in `sys.argv`."""
@@ -27,7 +30,8 @@ def child_command(module: str, *arguments: str) -> list[str]:
 
 def child_environment() -> dict[str, str]:
     """Ours, with the folders that we import from: an extension's wheels are in no other Python's path."""
-    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "PYTHONUTF8": "1"}
+    paths = os.pathsep.join(filter(None, sys.path))
+    return ONE_BLAS_THREAD | os.environ | {"PYTHONPATH": paths, "PYTHONUTF8": "1"}
 
 
 def _find_cpp_runtime() -> None:

@@ -38,7 +38,7 @@ class Helpers:
                 self._processes.append(
                     subprocess.Popen(
                         child_command(__name__, rehearsal, str(seat)),
-                        env=child_environment() | {"OPENBLAS_NUM_THREADS": "1"},
+                        env=child_environment(),
                         stdin=subprocess.DEVNULL,
                         stdout=subprocess.PIPE,
                         stderr=subprocess.DEVNULL,
