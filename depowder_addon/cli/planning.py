@@ -27,10 +27,10 @@ def clear_results(folder: Path) -> None:
 
 def plan_into(folder: Path, part_file: Path, settings: Settings, blend: bool) -> None:
     def make(progress: Progress) -> list[Plan]:
-        from ..core.planner import load_part, plan_set_ups
+        from ..core.planner import plan_source
 
         sources = record_sources(part_file, settings)
-        plans = plan_set_ups(load_part(part_file, settings), settings, progress=progress)
+        plans = plan_source(part_file, settings, progress)
         return [replace(plan, sources=sources) for plan in plans]
 
     results_into(folder, make, blend, "Reading the part", settings.values())

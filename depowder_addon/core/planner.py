@@ -13,7 +13,8 @@ from .holding.cells import build_cell
 from .holding.grip import Grip
 from .holding.post import holds
 from .holding.set_ups import LEAST_GAIN, after, blast_of, cleaned_faces, what_is_left, with_totals
-from .inputs.preparation import read_part
+from .inputs.parts import Model, read_model
+from .inputs.preparation import place_model, read_part
 from .model.cell import Cell
 from .model.findings import Findings
 from .model.part import Part
@@ -37,6 +38,22 @@ def load_part(path: Path | str, settings: Settings) -> Part:
     return (find_strategy(settings.strategy).load_part or read_part)(Path(path), settings)
 
 
+def plan_source(source: Path | Model, settings: Settings, progress: Progress = silent) -> list[Plan]:
+    """As `load_part` and `plan_set_ups`, but a large mesh that leaves the arm no room is refused at once."""
+
+    def require_room(part: Part) -> None:
+        cell = _cell_for(part, settings)
+        if _stands_as_given(cell, settings) and settings.placement.mode == "fixed":
+            _workspace(cell, part, settings)
+
+    if isinstance(source, Path) and _is_scan(source, settings):
+        part = load_part(source, settings)
+    else:
+        model = read_model(source) if isinstance(source, Path) else source
+        part = place_model(model, settings, vet=require_room if settings.robot else None)
+    return plan_set_ups(part, settings, progress=progress)
+
+
 def plan_part(part: Part, settings: Settings, cell: Cell | None = None, progress: Progress = silent) -> Plan:
     """A verified plan, in `cell` or else in the cell that the settings describe. It is the first set-up's."""
     return plan_set_ups(part, settings, cell, progress)[0]
@@ -51,10 +68,8 @@ def plan_set_ups(
         toolpath, coverage = strategy.cover(part, settings, reach_anywhere, progress)
         return [Plan(settings, part, toolpath, coverage + design_warnings(part))]
     progress("Setting up the cell", 0.0)
-    cell = cell or build_cell(part, settings, strategy.build_tool(settings) if strategy.build_tool else None)
-    holder = settings.holder
-    as_given = holder.set_ups == 1 and (cell.holder or (not cell.part_frame and holder.kind == "post"))
-    if not as_given or (holder.pick and not cell.part_frame):
+    cell = cell or _cell_for(part, settings)
+    if not _stands_as_given(cell, settings):
         if settings.placement.mode == "auto" or cell.tool.pad:
             raise InputError(
                 "Placing the part, and polishing, need a plain post and one set-up, with the tool on the "
@@ -67,6 +82,27 @@ def plan_set_ups(
 
         part, cell, placement = place_part(part, cell, settings, progress)
     return [_covered(part, cell, settings, placement + _holding_findings(cell, part), None, progress)]
+
+
+def _is_scan(path: Path, settings: Settings) -> bool:
+    if find_strategy(settings.strategy).load_part is None:
+        return False
+    from .inputs.scans import holds_scan
+
+    return holds_scan(path)
+
+
+def _cell_for(part: Part, settings: Settings) -> Cell:
+    build_tool = find_strategy(settings.strategy).build_tool
+    return build_cell(part, settings, build_tool(settings) if build_tool else None)
+
+
+def _stands_as_given(cell: Cell, settings: Settings) -> bool:
+    """Otherwise the planner chooses how the part is held."""
+    holder = settings.holder
+    if cell.part_frame:
+        return holder.set_ups == 1 and cell.holder is not None
+    return holder.set_ups == 1 and not holder.pick and (cell.holder is not None or holder.kind == "post")
 
 
 def _gripped(part: Part, cell: Cell, settings: Settings, progress: Progress) -> list[Plan]:

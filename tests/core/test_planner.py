@@ -5,10 +5,12 @@ import pytest
 
 from depowder_addon.core.geometry.frames import pose
 from depowder_addon.core.geometry.shapes import box
+from depowder_addon.core.inputs import preparation
+from depowder_addon.core.inputs.parts import Model
 from depowder_addon.core.model.cell import Body
 from depowder_addon.core.model.part import FaceRole
 from depowder_addon.core.motion.tracing import trace_tool
-from depowder_addon.core.planner import load_part, plan_part, replan_motion, verify_plan
+from depowder_addon.core.planner import load_part, plan_part, plan_source, replan_motion, verify_plan
 from depowder_addon.core.robot.kinematics import tip_frames
 from depowder_addon.core.runtime.errors import InputError, PlanningError, VerificationError
 from depowder_addon.core.settings import PRESETS, Settings
@@ -133,3 +135,11 @@ def test_placement_brings_a_far_part_into_reach_within_its_bounds(real_plan):
     assert np.allclose(holder.mean(axis=0)[:2], bounds.mean(axis=0)[:2]) and np.allclose(
         holder[:, 2], [0, bounds[0, 2]]
     )
+
+
+@pytest.mark.parametrize("strategy", ["viewpoints", "sweep", "polish"])
+def test_a_huge_part_in_the_arms_way_is_refused_before_it_is_divided(strategy, monkeypatch):
+    monkeypatch.setattr(preparation, "refine", lambda *_: pytest.fail("It was divided."))
+    cube = Model("cube", box((0, 0, 0), (1400, 1400, 1400)))
+    with pytest.raises(InputError, match="no room in its home posture"):
+        plan_source(cube, Settings.of({"strategy": strategy, "part.position": (0.3, 0, 0.08)}))

@@ -49,16 +49,10 @@ def _earlier_plan(piece: Piece, settings: Settings, folder: Path) -> Plan | None
 
 
 def _new_plans(piece: Piece, settings: Settings, progress: Progress) -> list[Plan]:
-    from ..inputs.preparation import place_model
-    from ..planner import load_part, plan_set_ups
+    from ..planner import plan_source
     from ..runtime.compiled import announcing_compilation
 
     with announcing_compilation(progress):
         progress("Reading the part", 0.0)
-        if piece.model_file is None:
-            part = load_part(piece.file, settings)
-        else:
-            part = place_model(pickle.loads(piece.model_file.read_bytes()), settings)
-        return [
-            replace(plan, sources=piece.sources) for plan in plan_set_ups(part, settings, progress=progress)
-        ]
+        source = piece.file if piece.model_file is None else pickle.loads(piece.model_file.read_bytes())
+        return [replace(plan, sources=piece.sources) for plan in plan_source(source, settings, progress)]

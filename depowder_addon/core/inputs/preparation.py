@@ -1,7 +1,7 @@
 """From a file or a mesh to a `Part`: placed, repaired and refined."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,10 +34,13 @@ def read_part(path: Path, settings: Settings, max_edge: float | None = None) -> 
     return place_model(read_model(path), settings, max_edge)
 
 
-def place_model(model: Model, settings: Settings, max_edge: float | None = None) -> Part:
+def place_model(
+    model: Model, settings: Settings, max_edge: float | None = None, vet: Callable[[Part], None] | None = None
+) -> Part:
     """The model in its units, upright, turned, and standing at the part's position.
 
     With `in_place`, only the units and the scale apply, and an upward axis that the user names.
+    A part that takes long to divide is first shown to `vet`, undivided, which may refuse it.
     """
     wanted = settings.part
     units = (model.units or "mm") if wanted.units == "auto" else wanted.units
@@ -56,6 +59,9 @@ def place_model(model: Model, settings: Settings, max_edge: float | None = None)
         shift = wanted.position - np.r_[(lower + upper)[:2] / 2, lower[2]]
         matrix = pose(shift) @ matrix
         repaired = replace(repaired, mesh=Mesh(repaired.mesh.vertices + shift, repaired.mesh.faces))
+    if vet and repaired.mesh.area > _LONG_WORK * (max_edge or _longest_edge(settings)) ** 2:
+        roles = np.full(len(repaired.sources), FaceRole.WORK, np.uint8)
+        vet(with_doubt(Part(model.name, matrix, repaired.mesh, roles), doubt))
     part = _finished(model.name, repaired, matrix, settings, None, max_edge, list(model.notes))
     return with_doubt(part, doubt)
 
