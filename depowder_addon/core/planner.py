@@ -19,9 +19,9 @@ from .model.cell import Cell
 from .model.findings import Findings
 from .model.part import Part
 from .model.plan import Plan, SetUp
-from .model.toolpath import Viewpoint, reach_anywhere
+from .model.toolpath import ToolPath, Viewpoint, reach_anywhere
 from .model.trajectory import Trajectory
-from .motion.program import Mover, plan_program, plan_transit
+from .motion.program import Mover, plan_program, plan_transit, reach_as_found
 from .motion.verification import unplanned_risks, verify, verify_work
 from .motion.workspace import Workspace
 from .robot.clamp import CLAMP_GAP, clamp_gaps
@@ -148,7 +148,7 @@ def _covered(
         what_is_left(workspace.part, done), settings, workspace.reach, progress
     )
     plan = Plan(settings, part, toolpath, coverage + design_warnings(part) + findings)
-    return _assessed(_with_motion(plan, workspace, progress, _mover(plan)), workspace, progress)
+    return _assessed(_with_motion(plan, workspace, progress, _mover(plan)), toolpath, workspace, progress)
 
 
 def plan_motion(plan: Plan, cell: Cell, progress: Progress = silent) -> Plan:
@@ -164,7 +164,9 @@ def replan_motion(plan: Plan, viewpoints: Sequence[Viewpoint], progress: Progres
         raise InputError("One of several set-ups can't be planned again alone. Plan the part afresh.")
     workspace = _workspace(plan.cell, plan.part, plan.settings)
     edited = replace(plan, toolpath=replace(plan.toolpath, viewpoints=tuple(viewpoints)))
-    return _assessed(_with_motion(edited, workspace, progress, _mover(plan)), workspace, progress)
+    return _assessed(
+        _with_motion(edited, workspace, progress, _mover(plan)), edited.toolpath, workspace, progress
+    )
 
 
 def verify_plan(plan: Plan) -> float:
@@ -229,12 +231,12 @@ def _with_motion(plan: Plan, workspace: Workspace, progress: Progress, mover: Mo
     return replace(plan, outcome=Findings(figures, notes=workspace.cell.arm.notes) + findings)
 
 
-def _assessed(plan: Plan, workspace: Workspace, progress: Progress) -> Plan:
+def _assessed(plan: Plan, wanted: ToolPath, workspace: Workspace, progress: Progress) -> Plan:
+    """`wanted` is the tool path as it was before motion was planned."""
     assert plan.trajectory is not None and plan.outcome is not None
     progress("Simulating the tool", 0.0)
     settings, toolpath = plan.settings, plan.toolpath
     trace = blast_of(plan).trace
-    result = find_strategy(settings.strategy).assess(
-        workspace.part, settings, toolpath, trace, workspace.reach
-    )
+    reach = reach_as_found(workspace, wanted, toolpath)
+    result = find_strategy(settings.strategy).assess(workspace.part, settings, toolpath, trace, reach)
     return replace(plan, outcome=result + plan.outcome)

@@ -12,7 +12,7 @@ from ..motion.stops import link_postures, rays_of
 from ..motion.timing import Timing
 from ..motion.transits import Transits
 from ..motion.workspace import Workspace
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Floats, Ints
 from ..tools.jet import spot_of
 from ..tools.target import build_target, strikes
 from .demand import Demand, Rays
@@ -58,8 +58,11 @@ def first_guess(
     options: Floats,
     demand: Demand,
     rng: np.random.Generator,
-) -> tuple[Leg | None, float]:
-    """The leg, and the seconds that a spot's area is worth. Each ray has a free posture in `options`."""
+) -> tuple[Leg | None, float, Ints]:
+    """The leg, the seconds that a spot's area is worth, and the rays to which no way was found.
+
+    Each ray has a free posture in `options`.
+    """
     settings, family = workspace.settings, choose_family(workspace, options, rng)
     jets, points, _ = strikes(demand.target._replace(jet=spot_of(settings.jet)), *rays)
     worth = demand.worth.clip(0) * (demand.before[:, 0] < settings.jet.exposure)
@@ -68,8 +71,8 @@ def first_guess(
     )
     struck = csr_array((price * worth[points], (jets, points)), (len(options), len(worth)))
     order = order_viewpoints(workspace, family, struck, rng)
-    _, paths = link_postures(workspace, transits, family.options[order], family.penalties[order])
-    return _lingering(workspace, paths) if paths else None, price
+    visited, paths = link_postures(workspace, transits, family.options[order], family.penalties[order])
+    return _lingering(workspace, paths) if paths else None, price, np.delete(order, visited)
 
 
 def _lingering(workspace: Workspace, paths: list[Floats]) -> Leg:

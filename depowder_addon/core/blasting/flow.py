@@ -36,9 +36,10 @@ def plan_flow(workspace: Workspace, toolpath: ToolPath, progress: Progress) -> t
     progress("Ordering the work", 0.0)
     wishes = Wishes(workspace, rays, rays_of([view for view in toolpath.viewpoints if not view.enabled]), rng)
     coarse = wishes.sample(*weights.COARSE_POINTS)
-    leg, price = first_guess(
+    leg, price, cut_off = first_guess(
         workspace, transits, (points[possible], directions[possible]), options[possible], coarse, rng
     )
+    possible = np.delete(possible, cut_off)
     if leg is None:
         return [], possible
 

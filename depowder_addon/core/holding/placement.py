@@ -19,7 +19,7 @@ from ..settings import Settings
 from .post import post_top
 from .survey import Survey, stand_in
 
-_SCATTERED, _CLIMBS, _CLIMB_STEPS = 40, 2, 30
+_SCATTERED, _CLIMBS, _CLIMB_STEPS = 40, 4, 16
 _ROUGH, _FINE = (250, 10), (1000, 24)  # points, and directions at each
 _SCORE = itemgetter(0)
 _ROOM = 0.005  # kept between the part and obstacles
@@ -56,7 +56,7 @@ def place_part(part: Part, cell: Cell, settings: Settings, progress: Progress) -
         climbers = [max(pair, key=_SCORE) for pair in zip(climbers, trials, strict=True)]
 
     fine, finalists = _Survey(workspace, _FINE, rng), [within(here), *(place for _, place in climbers)]
-    verdicts = [fine.score(place) for place in finalists]
+    verdicts = in_parallel(fine.score, finalists)
     (score, after), place = max(zip(verdicts, finalists, strict=True), key=_SCORE)
     _, before = verdicts[0] if np.array_equal(finalists[0], here) else fine.score(here)
     if score < 0:
@@ -101,7 +101,8 @@ class _Survey:
             workspace,
             Survey(part, workspace.settings.jet, workspace.standoff, size, rng),
         )
-        self._proxy = stand_in(part) if size is _ROUGH else part
+        self._thorough = size is _FINE
+        self._proxy = part if self._thorough else stand_in(part)
         self._obstacles = [
             exact_shape(body.mesh) for body in (*workspace.cell.obstacles, *workspace.cell.walls)
         ]
@@ -113,7 +114,9 @@ class _Survey:
         workspace = self._workspace.rearranged(cell, self._proxy.moved(motion))
         if not workspace.collisions.free(cell.home) or self._is_obstructed(motion, cell):
             return -1.0, 0.0
-        return self._rays.score(workspace, motion)
+        score, share = self._rays.score(workspace, motion)
+        linked = self._rays.linked_share(workspace, motion) if self._thorough else 1.0
+        return score * linked, share * linked
 
     def _is_obstructed(self, motion: Floats, cell: Cell) -> bool:
         shapes = [(self._shape, motion)]

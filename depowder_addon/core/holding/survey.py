@@ -8,6 +8,8 @@ from ..geometry.rays import first_hits
 from ..geometry.tree import triangle_tree
 from ..model.part import Part
 from ..model.toolpath import accepted
+from ..motion.stops import link_postures
+from ..motion.transits import Transits
 from ..motion.workspace import Workspace
 from ..runtime.arrays import Floats, Ints
 from ..settings.jet import JetSettings
@@ -16,6 +18,7 @@ from ..tools.target import SKIN, build_target
 
 _EASE = 0.1  # weight of the share of directions that work, which makes for a calmer, quicker motion
 _PROXY_FACES = 8000
+_LINKED = 20  # points, to each of which a way is sought
 
 
 class Survey:
@@ -49,6 +52,21 @@ class Survey:
         works = accepted(workspace.reach(*rays)) & (first_hits(shade, *rays, workspace.standoff)[0] < 0)
         share = len(np.unique(self._owners[works])) / self._count
         return share + _EASE * works.sum() / max(len(works), 1), share
+
+    def linked_share(self, workspace: Workspace, motion: Floats) -> float:
+        """Of some points in reach, those that the arm can get to. A part near its base may bar the way."""
+        turn, owners = motion[:3, :3].T, np.unique(self._owners)
+        some = np.isin(self._owners, owners[:: len(owners) // _LINKED + 1])
+        options = workspace.free_postures(
+            self.points[some] @ turn + motion[:3, 3], self.directions[some] @ turn
+        )
+        free = np.flatnonzero(np.isfinite(options[..., 0]).any(axis=1))
+        options = options[free[np.unique(self._owners[some][free], return_index=True)[1]]]
+        return (
+            len(link_postures(workspace, Transits(workspace), options)[0]) / len(options)
+            if len(free)
+            else 1.0
+        )
 
 
 def stand_in(part: Part) -> Part:

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from ..model.findings import Findings
-from ..model.toolpath import Cause, Refusal, ToolPath
+from ..model.toolpath import Cause, Reach, Refusal, Refusals, ToolPath
 from ..model.trajectory import Trajectory
 from ..runtime.arrays import Floats, Ints
 from ..runtime.errors import PlanningError
@@ -17,6 +19,7 @@ from .valve import command_valve
 from .workspace import Workspace
 
 _NO_WAY = Refusal(Cause.NO_WAY)
+_VOTES = 5  # viewpoints
 
 Mover = Callable[[Workspace, ToolPath, Progress], tuple[list[Leg], Ints]]
 """Makes the legs from home and back for a tool path, and says which of its usable viewpoints they serve."""
@@ -56,6 +59,26 @@ def plan_transit(workspace: Workspace, start: Floats, goal: Floats) -> Trajector
     if path is None:
         raise PlanningError("No free way was found from where the arm is. Move it nearer to home by hand.")
     return time_legs([round_corners(path, workspace.collisions)], workspace.cell)
+
+
+def reach_as_found(workspace: Workspace, wanted: ToolPath, run: ToolPath) -> Reach:
+    """The cell's `Reach`, but it refuses a ray among viewpoints that the arm mostly could not get to."""
+    pairs = [(old, new) for old, new in zip(wanted.viewpoints, run.viewpoints, strict=True) if old.usable]
+    lost = np.array([not new.usable for _, new in pairs])
+    if not lost.any():
+        return workspace.reach
+    from scipy.spatial import cKDTree
+
+    points, directions = rays_of([old for old, _ in pairs])
+    lift = workspace.settings.jet.spot_radius  # keeps the sides of a thin wall apart
+    places, ranks = cKDTree(points + lift * directions), np.arange(min(_VOTES, len(lost))) + 1
+
+    def reach(points: Floats, directions: Floats) -> Refusals:
+        near = places.query(points + lift * directions, ranks)[1]
+        answers = zip(workspace.reach(points, directions), lost[near].mean(axis=1) > 0.5, strict=True)
+        return [refusal or (_NO_WAY if cut_off else None) for refusal, cut_off in answers]
+
+    return reach
 
 
 def _visit_viewpoints(
