@@ -115,7 +115,7 @@ class _Survey:
         if not workspace.collisions.free(cell.home) or self._is_obstructed(motion, cell):
             return -1.0, 0.0
         score, share = self._rays.score(workspace, motion)
-        linked = self._rays.linked_share(workspace, motion) if self._thorough else 1.0
+        linked = self._rays.linked_share(workspace, motion) if self._thorough and not cell.tool.pad else 1.0
         return score * linked, share * linked
 
     def _is_obstructed(self, motion: Floats, cell: Cell) -> bool:

@@ -45,8 +45,7 @@ class Survey:
 
     def score(self, workspace: Workspace, motion: Floats) -> tuple[float, float]:
         """With the part moved into this workspace: how good that is, and the share of the points in reach."""
-        cell, turn = workspace.cell, motion[:3, :3].T
-        rays = self.points @ turn + motion[:3, 3], self.directions @ turn
+        cell, rays = workspace.cell, self._moved(motion)
         beside = (cell.holder, *(() if cell.part_frame else cell.surroundings))
         shade = triangle_tree(joined(body.mesh for body in beside if body))
         works = accepted(workspace.reach(*rays)) & (first_hits(shade, *rays, workspace.standoff)[0] < 0)
@@ -55,18 +54,17 @@ class Survey:
 
     def linked_share(self, workspace: Workspace, motion: Floats) -> float:
         """Of some points in reach, those that the arm can get to. A part near its base may bar the way."""
-        turn, owners = motion[:3, :3].T, np.unique(self._owners)
-        some = np.isin(self._owners, owners[:: len(owners) // _LINKED + 1])
-        options = workspace.free_postures(
-            self.points[some] @ turn + motion[:3, 3], self.directions[some] @ turn
-        )
-        free = np.flatnonzero(np.isfinite(options[..., 0]).any(axis=1))
-        options = options[free[np.unique(self._owners[some][free], return_index=True)[1]]]
-        return (
-            len(link_postures(workspace, Transits(workspace), options)[0]) / len(options)
-            if len(free)
-            else 1.0
-        )
+        rays = self._moved(motion)
+        works = np.flatnonzero(accepted(workspace.reach(*rays)))
+        firsts = works[np.unique(self._owners[works], return_index=True)[1]]
+        some = firsts[:: len(firsts) // _LINKED + 1]
+        if not len(some):
+            return 1.0
+        options = workspace.free_postures(rays[0][some], rays[1][some])
+        return len(link_postures(workspace, Transits(workspace), options)[0]) / len(some)
+
+    def _moved(self, motion: Floats) -> tuple[Floats, Floats]:
+        return self.points @ motion[:3, :3].T + motion[:3, 3], self.directions @ motion[:3, :3].T
 
 
 def stand_in(part: Part) -> Part:
