@@ -1,3 +1,4 @@
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -12,7 +13,6 @@ def test_a_folder_gives_its_parts_once_and_nothing_hidden(tmp_path):
     for name in ("b.STL", "a.obj", "._a.obj", "notes.txt", "deep/c.stl", ".trash/d.stl", "named.bin"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).touch()
-    (tmp_path / "deep/loop").symlink_to(tmp_path)
     files, passed_over = find_files(
         [tmp_path, tmp_path / "deep/../a.obj", tmp_path / "named.bin"], (".stl", ".obj")
     )
@@ -26,8 +26,18 @@ def test_a_folder_gives_its_parts_once_and_nothing_hidden(tmp_path):
         "._a.obj": "HIDDEN",
         ".trash": "HIDDEN",
         "notes.txt": "OTHER_KIND",
-        "loop": "LINKED_FOLDER",
     }
+
+
+def test_a_link_to_a_folder_is_passed_over(tmp_path):
+    (tmp_path / "a.stl").touch()
+    with suppress(OSError):
+        (tmp_path / "loop").symlink_to(tmp_path)
+    if not (tmp_path / "loop").is_symlink():
+        pytest.skip("this system makes no links")
+    files, passed_over = find_files([tmp_path], (".stl",))
+    assert files == [tmp_path / "a.stl"]
+    assert {file.name: why.name for file, why in passed_over.items()} == {"loop": "LINKED_FOLDER"}
 
 
 def test_a_place_without_parts_is_named(tmp_path):
