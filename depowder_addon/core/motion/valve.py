@@ -56,16 +56,16 @@ def commands_that_strike(
 
 
 def on_arm(cell: Cell, part: Part, joints: Floats, standoff: float) -> Bools:
-    """Whether, in each configuration, the jet's axis passes the part and its holder and meets the arm."""
+    """Whether, in each configuration, the jet's axis meets the arm before it meets anything else."""
     tips, directions = tool_poses(cell, joints)
-    rows = np.flatnonzero(first_hits(part.shadow_casters, tips, -directions)[0] < 0)
-    frames, struck = link_frames(cell.arm, joints[rows]), np.zeros(len(joints), bool)
+    _, stopped = first_hits(part.shadow_casters, tips, -directions)
+    frames, struck = link_frames(cell.arm, joints), np.zeros(len(joints), bool)
     mouths = frames[:, cell.tool_frame] @ (cell.tool_mount @ cell.tool.tip)
     for frame, link in enumerate(cell.arm.links):
         if link.mesh.faces.size:
             seen = inverted(frames[:, frame]) @ mouths
-            hits, _ = first_hits(triangle_tree(link.mesh), seen[:, :3, 3], seen[:, :3, 2], _STINGS * standoff)
-            struck[rows[hits >= 0]] = True
+            _, met = first_hits(triangle_tree(link.mesh), seen[:, :3, 3], seen[:, :3, 2], _STINGS * standoff)
+            struck |= met < stopped
     return struck
 
 

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from depowder_addon.core.geometry.shapes import box
 from depowder_addon.core.model.part import FaceRole
 from depowder_addon.core.model.trajectory import Trajectory
 from depowder_addon.core.motion.valve import anticipated, flowing, on_arm
@@ -10,7 +11,7 @@ from depowder_addon.core.planner import plan_part, verify_plan
 from depowder_addon.core.robot.kinematics import tip_frames
 from depowder_addon.core.runtime.errors import VerificationError
 from depowder_addon.core.settings import Settings
-from tests.made_cells import shop_workspace
+from tests.made_cells import block, shop_workspace, workspace_of
 
 
 def open_between(run):
@@ -66,3 +67,17 @@ def test_a_jet_that_passes_the_part_meets_the_wrist():
     joints = np.array([options[np.isfinite(options[:, 0])][0] for options in joints])
     assert np.allclose(tip_frames(cell, joints)[:, :3, 3], aims + 0.07 * axis)
     assert on_arm(cell, part, joints[:2], 0.05).tolist() == [False, True]
+
+
+def test_only_what_stands_before_the_arm_shelters_it():
+    workspace = workspace_of(block())
+    cell, part = workspace.cell, workspace.part
+    tip, base = np.array([0.15, -0.1, 0.14]), np.array([0.0, 0.0, 0.04])  # and on, into the table
+    options = workspace.postures.at(tip[None], (tip - base)[None] / np.linalg.norm(tip - base))[0]
+    joints = options[np.isfinite(options[:, 0])]
+    joints = joints[[not workspace.objection(posture) for posture in joints]]
+    assert len(joints)
+    assert on_arm(cell, part, joints, 0.05).all()
+    middle = 0.75 * tip + 0.25 * base
+    screened = part.among(None, (*part.obstacles, box(middle - 0.005, middle + 0.005)))
+    assert not on_arm(cell, screened, joints, 0.05).any()
