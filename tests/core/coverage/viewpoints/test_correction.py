@@ -49,13 +49,14 @@ def test_cached_rays_need_no_solver_and_a_damaged_cache_is_rebuilt(tmp_path, mon
 @pytest.mark.parametrize("values", [{}, *PRESETS.values()])
 def test_the_usual_rays_are_shipped_and_the_solver_still_makes_them(values, monkeypatch):
     settings = Settings.of(values)
-    cone = ray_spacing(settings.jet), settings.viewpoints.max_tilt
-    packed = pack_rays(*cone)
+    spacing, cone = ray_spacing(settings.jet), settings.viewpoints.max_tilt
+    # The solver's answer shifts with the processor's rounding, and may take a ray just over the rim.
+    shift = spacing / 10
+    packed = pack_rays(spacing, cone + shift)
     monkeypatch.delattr(rays_module, "cache_folder")
-    shipped = candidate_rays(*cone)
-    # Rays of one ring may change places, and another release of the solver may draw one more over the rim.
-    assert abs(len(shipped) - len(packed)) <= 1
-    assert (shipped @ packed.T).max(axis=1).min() > np.cos(cone[0] / 10)
+    shipped = candidate_rays(spacing, cone)
+    assert abs(len(shipped) - (packed[:, 2] >= np.cos(cone)).sum()) <= 1
+    assert (shipped @ packed.T).max(axis=1).min() > np.cos(shift)
 
 
 def test_a_free_ray_stays_direct(parts):
