@@ -25,6 +25,12 @@ def paper_plan(real_plan):
     return plan_part(real_plan.part, Settings.of(PRESETS["paper"]))
 
 
+def test_the_same_part_and_seed_give_the_same_plan_to_the_last_bit(real_plan, small_part_file):
+    again = plan_part(load_part(small_part_file, Settings()), Settings())
+    assert np.array_equal(again.trajectory.joints, real_plan.trajectory.joints)
+    assert np.array_equal(again.trajectory.time, real_plan.trajectory.time)
+
+
 def test_a_plan_runs_from_home_and_back_and_fcl_confirms_its_clearance(real_plan):
     joints = real_plan.trajectory.joints
     assert (joints[[0, -1]] == HOME).all()

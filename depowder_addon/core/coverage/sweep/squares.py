@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...geometry.frames import unit
+from ...geometry.frames import polar_angle, unit
 from ...runtime.arrays import Floats, Ints
 from .domain import Domain
 from .foliation import RESOLUTION, Foliation
@@ -154,5 +154,6 @@ def _evened(basis: np.ndarray, start: Floats) -> Floats:
     """Real coefficients near `start` for which the form's size is as near to 1 as can be, all over."""
     inverse = np.linalg.pinv((basis.conj().T @ basis).real) @ basis.conj().T
     for _ in range(40):
-        start = (inverse @ np.exp(1j * np.angle(basis @ start))).real
+        form = basis @ start
+        start = (inverse @ np.exp(1j * polar_angle(form.real, form.imag))).real
     return start
