@@ -4,6 +4,7 @@ import itertools
 import secrets
 from typing import Any
 
+from llvmlite import binding as llvm
 from numba import njit
 from numba.core.bytecode import FunctionIdentity
 from numba.core.codegen import JITCodeLibrary
@@ -16,8 +17,13 @@ FunctionIdentity._unique_ids = itertools.count(secrets.randbits(40))
 
 class _KernelLibrary(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
-        """The whole module's optimisation does the same again."""
+        """Only shrink each function, once, before callers copy it. Their optimisation does the rest."""
         module.data_layout = self._codegen._data_layout
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_simplify_cfg_pass()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.run(module, self._codegen._pass_builder(opt=0))
 
 
 class _CalleeLibrary(_KernelLibrary):

@@ -36,7 +36,7 @@ SHIPPED = Path(__file__).with_name("shipped")
 # What Blender itself needs. Windows can't have an empty variable, and SSE2 adds nothing.
 PORTABLE = {"NUMBA_CPU_NAME": "x86-64-v2", "NUMBA_CPU_FEATURES": "+sse2"}
 _PORTABLE_FEATURES = {"+sse4.2", "+ssse3", "+popcnt", "+cx16"}
-_FORMAT = 1  # raise it with any change to what is stored, or to how it is compiled
+_FORMAT = 2  # raise it with any change to what is stored, or to how it is compiled
 _PATIENCE = 120.0  # seconds to wait for another process, which may have been suspended
 
 
