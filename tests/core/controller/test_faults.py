@@ -3,8 +3,10 @@
 Times are on the simulator's clock. benchmarks/sending.py measures them on the wall's.
 """
 
+import ctypes
 import os
 import signal
+import sys
 from contextlib import closing
 from types import SimpleNamespace
 
@@ -92,17 +94,26 @@ def test_a_program_that_never_starts(plan, robot, send, via):
     assert robot.at_rest()
 
 
+def crash(child):
+    os.kill(child.pid, signal.SIGSEGV)
+
+
+def hang(child):
+    if sys.platform == "win32":
+        ctypes.windll.ntdll.NtSuspendProcess(ctypes.c_void_p(int(child._handle)))
+    else:
+        child.send_signal(signal.SIGSTOP)
+
+
 @needs_ur_rtde
-@pytest.mark.parametrize(
-    ("blow", "cause"), [("SIGSEGV", "ur-rtde's process ended"), ("SIGSTOP", "no fresh data")]
-)
+@pytest.mark.parametrize(("blow", "cause"), [(crash, "ur-rtde's process ended"), (hang, "no fresh data")])
 def test_ur_rtde_may_crash_or_hang(plan, robot, send, monkeypatch, blow, cause):
     children, start = [], library_link.subprocess.Popen
     monkeypatch.setattr(
         library_link.subprocess, "Popen", lambda *a, **k: children.append(start(*a, **k)) or children[-1]
     )
     robot.do("keep-outputs")
-    robot.when(robot.blasting, lambda: os.kill(children[-1].pid, getattr(signal, blow)))
+    robot.when(robot.blasting, lambda: blow(children[-1]))
     outcome = send(plan, robot, via="ur-rtde")
     assert outcome.rest, outcome
     assert_ended_safely(robot, outcome, cause)
