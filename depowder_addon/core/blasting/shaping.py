@@ -55,7 +55,8 @@ def shape(workspace: Workspace, leg: Leg, demand: Demand, price: float, stages: 
             turns, stretches = step[:, :-1], step[:, -1]
             turns /= np.maximum(np.abs(turns).max(axis=1, keepdims=True) / weights.LONGEST_STEP, 1)
             np.clip(stretches, -weights.LONGEST_STRETCH, weights.LONGEST_STRETCH, out=stretches)
-            spans = leg.spans * np.exp(stretches.copy())  # a column would round as `polar_angle` tells
+            # A copy rounds alike in every run, and a column doesn't: see `azimuth_of`.
+            spans = leg.spans * np.exp(stretches.copy())
             leg = Leg.of(moved(workspace, leg, turns), np.maximum(spans, _SHORTEST_SPAN))
         leg = held_back(workspace, before, leg)
     return leg

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from ..geometry.frames import frames_along, unit
+from ..geometry.frames import azimuth_of, frames_along, unit
 from ..runtime.arrays import Floats
 from ..runtime.errors import InputError
 
@@ -74,7 +74,7 @@ def locate_nozzle(touches: Floats) -> NozzleLocation:
     best = least_squares(misses, np.r_[rim.mean(axis=0), 0, 0, radius, radius], gtol=1e-14)
     direction, seen = about_axis(best.x)
     for name, ring in zip(("rim", "barrel"), np.split(seen, 2), strict=True):
-        angles = np.sort(np.arctan2(ring[:, 1], ring[:, 0]))
+        angles = np.sort(azimuth_of(ring[:, 0], ring[:, 1]))
         if np.diff(np.r_[angles, angles[0] + math.tau]).max() > _WIDEST_GAP or radius < _TOLERANCE:
             raise InputError(f"The touches of the {name} are all on one side. Spread them round the nozzle.")
     radial, axial = best.fun[: len(touches)], np.r_[best.fun[len(touches) :], np.zeros(len(barrel))]

@@ -11,11 +11,11 @@ def unit(vectors: Floats) -> Floats:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
 
-def polar_angle(x: Floats, y: Floats) -> Floats:
+def azimuth_of(x: Floats, y: Floats) -> Floats:
     """atan2(y, x), with the same last bit in every run.
 
     On a column of a wider array, numpy 1.26 takes its AVX-512 loop or its plain one by where the result
-    happens to lie in memory. The two round differently, and a plan grows from that. Copies have no gaps.
+    happens to lie in memory. The two round differently, and planning amplifies that. So copy first.
     """
     return np.arctan2(np.array(y), np.array(x))
 
@@ -42,8 +42,8 @@ def inverted(poses: Floats) -> Floats:
 
 
 def frames_along(directions: Floats) -> Floats:
-    """(..., 3, 3) rotations whose z axis is each unit direction: Rz(azimuth) Ry(inclination)."""
-    azimuth = polar_angle(directions[..., 0], directions[..., 1])
+    """(..., 3, 3) rotations whose z axis is each unit direction: Rz(azimuth) Ry(polar angle)."""
+    azimuth = azimuth_of(directions[..., 0], directions[..., 1])
     across = np.stack([-np.sin(azimuth), np.cos(azimuth), np.zeros_like(azimuth)], axis=-1)
     return np.stack([np.cross(across, directions), across, directions], axis=-1)
 

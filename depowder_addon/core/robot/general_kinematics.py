@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..geometry.frames import inverted, polar_angle
+from ..geometry.frames import azimuth_of, inverted
 from ..model.cell import Arm
 from ..runtime.arrays import Floats
 from ..runtime.compiled import in_parallel, slices
@@ -46,12 +46,12 @@ class GeneralSolver:
         """Each pose's bearing round the first axis, its roll, and what is left of it without these."""
         poses = inverted(self._arm.origins[0]) @ poses
         (x, y, height), (zx, zy, zz) = poses[:, :3, 3].T / self._length, poses[:, :3, 2].T * _RADIAN
-        bearings = polar_angle(x, y)
+        bearings = azimuth_of(x, y)
         cosine, sine = np.cos(bearings), np.sin(bearings)
         # Roll is measured from the side of the arm, which a tool points at more seldom than down.
         side = poses[:, 1, :2] * cosine[:, None] - poses[:, 0, :2] * sine[:, None]
         likeness = np.c_[np.hypot(x, y), height, zx * cosine + zy * sine, zy * cosine - zx * sine, zz]
-        return bearings, -polar_angle(*side.T), likeness
+        return bearings, -azimuth_of(*side.T), likeness
 
     def _converged(self, goals: Floats, starts: Floats) -> Floats:
         joints, each = starts.reshape(-1, starts.shape[-1]), np.repeat(goals, starts.shape[1], axis=0)

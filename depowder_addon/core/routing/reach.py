@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..geometry.frames import polar_angle
+from ..geometry.frames import azimuth_of
 from ..model.toolpath import Cause, Reach, Refusal, Refusals
 from ..motion.workspace import Workspace
 from ..runtime.arrays import Floats, Ints
@@ -29,6 +29,6 @@ def steady_reach(arm: Workspace, layout: Layout, height: float) -> Reach:
 def _kinds(arm: Workspace, points: Floats, directions: Floats) -> Ints:
     """(n, k) a number below 8 for each free posture, and -1 for the others."""
     joints = arm.free_postures(points, directions)
-    shoulder = np.cos(joints[..., 0] - polar_angle(points[:, 0], points[:, 1])[:, None]) > 0
+    shoulder = np.cos(joints[..., 0] - azimuth_of(points[:, 0], points[:, 1])[:, None]) > 0
     elbow, wrist = np.sin(joints[..., 2]) > 0, np.sin(joints[..., 4]) > 0
     return np.where(np.isfinite(joints[..., 0]), 4 * shoulder + 2 * elbow + wrist, -1)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...geometry.frames import polar_angle
+from ...geometry.frames import azimuth_of
 from ...runtime.arrays import Floats, Ints
 from ...runtime.compiled import slices
 from ...runtime.errors import InputError
@@ -64,7 +64,7 @@ class Pad:
         """The same, at places on a surface and along (n, 3) directions."""
         curvatures, axes = surface.curvatures(uv)
         first, second = (axes * directions).sum(axis=2)
-        return self.half_width(curvatures, polar_angle(first, second))
+        return self.half_width(curvatures, azimuth_of(first, second))
 
     def touches(self, surface: KDTree, centres: Floats, normals: Floats) -> tuple[Ints, Ints]:
         """Pairs of a pose of the pad and a point of `surface` that it touches, sorted by point, then pose."""

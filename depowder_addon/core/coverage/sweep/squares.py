@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...geometry.frames import polar_angle, unit
+from ...geometry.frames import azimuth_of, unit
 from ...runtime.arrays import Floats, Ints
 from .domain import Domain
 from .foliation import RESOLUTION, Foliation
@@ -155,5 +155,5 @@ def _evened(basis: np.ndarray, start: Floats) -> Floats:
     inverse = np.linalg.pinv((basis.conj().T @ basis).real) @ basis.conj().T
     for _ in range(40):
         form = basis @ start
-        start = (inverse @ np.exp(1j * polar_angle(form.real, form.imag))).real
+        start = (inverse @ np.exp(1j * azimuth_of(form.real, form.imag))).real
     return start

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...geometry.frames import frames_along, polar_angle, unit
+from ...geometry.frames import azimuth_of, frames_along, unit
 from ...geometry.tree import point_tree
 from ...model.part import Part
 from ...model.toolpath import Reach, accepted
@@ -69,7 +69,7 @@ class Gaps:
         if len(known.aims) >= _BORROWED:
             near = cKDTree(known.points).query(gaps.points[rows], _BORROWED)[1]
             borrowed = unit(known.directions[near] + rng.normal(0, 0.1, (*near.shape, 3))) @ frames
-            turns[:, :_BORROWED] = polar_angle(borrowed[..., 0], borrowed[..., 1])
+            turns[:, :_BORROWED] = azimuth_of(borrowed[..., 0], borrowed[..., 1])
             cosines[:, :_BORROWED] = np.clip(borrowed[..., 2], least, 1)
         sines = np.sqrt(1 - cosines**2)
         local = np.stack([sines * np.cos(turns), sines * np.sin(turns), cosines], axis=-1)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...runtime.arrays import Bools, Ints
 from ...runtime.compiled import kernel
-from ..frames import frames_along, polar_angle, unit
+from ..frames import azimuth_of, frames_along, unit
 from ..mesh import Mesh
 from .cracks import insert_vertices
 from .grouping import Edges, find_edges, lowest_linked, next_side, side_ends
@@ -43,7 +43,7 @@ def _wedges(mesh: Mesh, edges: Edges, backward: Bools) -> tuple[Ints, Ints]:
     low, high = mesh.vertices[np.minimum(start, end)], mesh.vertices[np.maximum(start, end)]
     x, y, _ = np.einsum("nij,ni->jn", frames_along(unit(high - low)), mesh.vertices[apex] - low)
     opens = (start > end) ^ backward[sides // 3]  # the material lies anticlockwise of this face
-    order = np.lexsort(((polar_angle(x, y) + np.where(opens, _NUDGE, -_NUDGE)) % (2 * np.pi), edge))
+    order = np.lexsort(((azimuth_of(x, y) + np.where(opens, _NUDGE, -_NUDGE)) % (2 * np.pi), edge))
     sides, edge, opens = sides[order], edge[order], opens[order]
     following = np.where(np.diff(edge, append=-1) == 0, np.arange(len(edge)) + 1, np.searchsorted(edge, edge))
     wedge = opens & ~opens[following]
