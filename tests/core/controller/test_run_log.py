@@ -19,6 +19,12 @@ def test_the_stored_sample_of_a_killed_run_still_resumes(logs):
     assert resume_time(logs, "abc", "127.0.0.1", dry_run=False) == 1.25
 
 
+def test_the_stored_sample_of_version_2_resumes_from_its_protective_stop(tmp_path):
+    shutil.copy(SAMPLE.with_name("run-version-2.jsonl"), tmp_path)
+    motion = "4eae67e7df0ce6a050dabfb1b6e588e793924545233a9052c73043dea5e5660c"
+    assert resume_time(tmp_path, motion, "127.0.0.1", dry_run=False) == pytest.approx(1.7553, abs=1e-4)
+
+
 @pytest.mark.parametrize(("motion", "host"), [("other", "127.0.0.1"), ("abc", "127.0.0.2")])
 def test_another_plan_or_robot_does_not(logs, motion, host):
     with pytest.raises(InputError, match="nothing to resume"):
